@@ -1,0 +1,127 @@
+#include "base/toml_table.hpp"
+
+#include <fmt/format.h>
+#include <toml++/toml.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <numeric>
+#include <starling/error.hpp>
+
+namespace starling {
+namespace {
+
+/// Levenshtein distance, blind to case.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const unsigned char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 0; j < b.size(); ++j) {
+      const bool same = std::tolower(letter) == std::tolower(static_cast<unsigned char>(b[j]));
+      const std::size_t best = std::min({diagonal + (same ? 0 : 1), row[j] + 1, row[j + 1] + 1});
+      diagonal = std::exchange(row[j + 1], best);
+    }
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string_view nearest_word(std::string_view word, std::initializer_list<std::string_view> known) {
+  std::string_view nearest;
+  std::size_t least = std::max<std::size_t>(2, word.size() / 3) + 1;
+  for (const std::string_view candidate : known) {
+    if (const std::size_t distance = edit_distance(word, candidate); distance < least) {
+      least = distance;
+      nearest = candidate;
+    }
+  }
+  return nearest;
+}
+
+struct TomlValue::Place {
+  std::shared_ptr<const toml::table> root;
+  const toml::node* node;
+  std::string file;
+  std::string key;  ///< Empty for the root.
+
+  TomlValue child(const toml::node& inner, std::string_view name) const {
+    return TomlValue(std::make_shared<Place>(Place{root, &inner, file, std::string(name)}));
+  }
+};
+
+TomlValue TomlValue::parse(std::string_view text, const std::string& file) {
+  try {
+    const auto root = std::make_shared<const toml::table>(toml::parse(text));
+    return TomlValue(std::make_shared<Place>(Place{root, root.get(), file, ""}));
+  } catch (const toml::parse_error& error) {
+    throw InputError(file, error.source().begin.line, error.description());
+  }
+}
+
+void TomlValue::fail(std::string_view cause) const {
+  if (place_->key.empty()) throw InputError(place_->file, 0, cause);
+  throw InputError(place_->file, place_->node->source().begin.line,
+                   fmt::format("{}: {}", place_->key, cause));
+}
+
+void TomlValue::allow_keys(std::initializer_list<std::string_view> known) const {
+  if (!place_->node->is_table()) fail("expected a table");
+  for (const auto& [key, value] : *place_->node->as_table()) {
+    if (std::find(known.begin(), known.end(), key.str()) != known.end()) continue;
+    const std::string_view nearest = nearest_word(key.str(), known);
+    throw InputError(
+        place_->file, key.source().begin.line,
+        nearest.empty()
+            ? fmt::format("unknown key '{}'; the keys here are {}", key.str(), fmt::join(known, ", "))
+            : fmt::format("unknown key '{}'; did you mean '{}'?", key.str(), nearest));
+  }
+}
+
+std::optional<TomlValue> TomlValue::find(std::string_view key) const {
+  if (!place_->node->is_table()) fail("expected a table");
+  const toml::node* inner = place_->node->as_table()->get(key);
+  if (inner == nullptr) return std::nullopt;
+  return place_->child(*inner, key);
+}
+
+TomlValue TomlValue::at(std::string_view key) const {
+  if (auto found = find(key)) return *found;
+  fail(fmt::format("the key '{}' is missing", key));
+}
+
+std::vector<TomlValue> TomlValue::items() const {
+  if (!place_->node->is_array()) fail("expected a list in [brackets]");
+  std::vector<TomlValue> result;
+  for (const toml::node& item : *place_->node->as_array()) result.push_back(place_->child(item, place_->key));
+  return result;
+}
+
+std::string TomlValue::text() const {
+  if (!place_->node->is_string()) fail("expected text in \"quotes\"");
+  return place_->node->as_string()->get();
+}
+
+bool TomlValue::boolean() const {
+  if (!place_->node->is_boolean()) fail("expected true or false");
+  return place_->node->as_boolean()->get();
+}
+
+double TomlValue::number() const {
+  const std::optional<double> value =
+      place_->node->is_number() ? place_->node->value<double>() : std::nullopt;
+  if (!value || !std::isfinite(*value)) fail("expected a finite number");
+  return *value;
+}
+
+std::int64_t TomlValue::integer(std::int64_t least, std::int64_t most) const {
+  const auto* value = place_->node->as_integer();
+  if (value == nullptr || value->get() < least || value->get() > most) {
+    fail(fmt::format("expected a whole number from {} to {}", least, most));
+  }
+  return value->get();
+}
+
+}  // namespace starling

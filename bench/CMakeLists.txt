@@ -1,0 +1,3 @@
+add_subdirectory(network)
+add_subdirectory(designer)
+add_subdirectory(engines)

@@ -1,0 +1,158 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <starling/error.hpp>
+#include <starling/filter.hpp>
+
+#include "base/files.hpp"
+#include "base/toml_table.hpp"
+
+namespace starling {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kFormatVersion = 1;
+constexpr std::size_t kMaxFileSize = 1 << 20;
+constexpr int kMaxDepth = 32;
+
+/// A parsed filter file that can point at the line of a field.
+class FilterText {
+ public:
+  FilterText(std::string_view text, const std::string& file) : text_(text), file_(file) {
+    const auto watch = [&](int depth, Json::parse_event_t event, const Json& parsed) {
+      if (depth > kMaxDepth) throw InputError(file, 0, "nested too deeply for a filter file");
+      if (depth == 1 && event == Json::parse_event_t::key) {
+        const auto key = parsed.get<std::string>();
+        if (std::find(keys_.begin(), keys_.end(), key) != keys_.end()) fail(key, key + " is given twice");
+        keys_.push_back(key);
+      }
+      return true;
+    };
+    try {
+      json_ = Json::parse(text, watch);
+    } catch (const Json::parse_error& error) {
+      const std::string_view message = error.what();
+      throw InputError(file, line_at(error.byte - 1),
+                       fmt::format("not valid JSON: {}", message.substr(message.find(": ") + 2)));
+    } catch (const Json::out_of_range&) {
+      fail("coefficients", "a number is too large to be finite");
+    }
+    if (!json_.is_object()) throw InputError(file, 1, "expected a JSON object with \"coefficients\"");
+  }
+
+  const std::vector<std::string>& keys() const { return keys_; }
+  const Json* find(const char* key) const {
+    const auto found = json_.find(key);
+    return found == json_.end() || found->is_null() ? nullptr : &*found;
+  }
+  double number(const char* key, const Json& value) const {
+    if (!value.is_number()) fail(key, fmt::format("{}: expected a number, not {}", key, value.type_name()));
+    return value.get<double>();
+  }
+  const Json& list(const char* key, const Json& value) const {
+    if (!value.is_array()) fail(key, fmt::format("{}: expected a list, not {}", key, value.type_name()));
+    return value;
+  }
+  [[noreturn]] void fail(std::string_view key, std::string_view cause) const {
+    const std::size_t place = text_.find(fmt::format("\"{}\"", key));
+    throw InputError(file_, place == std::string_view::npos ? 1 : line_at(place), cause);
+  }
+
+ private:
+  std::size_t line_at(std::size_t offset) const {
+    const std::string_view before = text_.substr(0, offset);
+    return 1 + static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n'));
+  }
+
+  std::string_view text_;
+  const std::string& file_;
+  std::vector<std::string> keys_;
+  Json json_;
+};
+
+void check_version_and_keys(const FilterText& source) {
+  if (const Json* field = source.find("format_version")) {
+    const double version = source.number("format_version", *field);
+    if (version != kFormatVersion) {
+      source.fail("format_version",
+                  fmt::format("format_version {} is {} this release, which reads version {}", version,
+                              version > kFormatVersion ? "newer than" : "unknown to", kFormatVersion));
+    }
+  }
+  // People may add fields of their own, but a slip for one that changes the arithmetic must not pass.
+  for (const std::string& key : source.keys()) {
+    const std::string_view nearest = nearest_word(key, {"alpha", "coefficients", "format_version"});
+    if (!nearest.empty() && nearest != key) {
+      source.fail(key, fmt::format("unknown field '{}'; did you mean '{}'?", key, nearest));
+    }
+  }
+}
+
+std::optional<Mode> read_mode(const FilterText& source, std::optional<Mode> wanted) {
+  const Json* field = source.find("mode");
+  if (field == nullptr) return std::nullopt;
+  if (*field != "exact" && *field != "weighted") source.fail("mode", R"(mode must be "exact" or "weighted")");
+  const Mode mode = parse_mode(field->get<std::string>());
+  if (wanted && mode != *wanted) {
+    source.fail("mode", fmt::format("the filter is for {} mode, but this run is in {} mode", to_string(mode),
+                                    to_string(*wanted)));
+  }
+  return mode;
+}
+
+}  // namespace
+
+std::string to_json(const Filter& filter) {
+  Json json{{"format_version", kFormatVersion}};
+  if (filter.mode) json["mode"] = to_string(*filter.mode);
+  json["alpha"] = filter.alpha;
+  json["degree"] = filter.degree();
+  json["coefficients"] = filter.coefficients;
+  for (const auto root : filter.roots) json["roots"].push_back({root.real(), root.imag()});
+  if (filter.predicted_rate) json["predicted_rate"] = *filter.predicted_rate;
+  json["design"] = Json::parse(filter.design);
+  return json.dump(2) + '\n';
+}
+
+Filter parse_filter(std::string_view text, const std::string& file, std::optional<Mode> mode) {
+  const FilterText source(text, file);
+  check_version_and_keys(source);
+
+  Filter filter;
+  filter.mode = read_mode(source, mode);
+  const Json* coefficients = source.find("coefficients");
+  if (coefficients == nullptr) source.fail("coefficients", "the field \"coefficients\" is missing");
+  filter.coefficients.clear();
+  for (const Json& item : source.list("coefficients", *coefficients)) {
+    filter.coefficients.push_back(source.number("coefficients", item));
+  }
+  if (const Json* roots = source.find("roots")) {
+    for (const Json& root : source.list("roots", *roots)) {
+      if (source.list("roots", root).size() != 2) source.fail("roots", "roots: each is [real, imaginary]");
+      filter.roots.emplace_back(source.number("roots", root[0]), source.number("roots", root[1]));
+    }
+  }
+  if (const Json* alpha = source.find("alpha")) filter.alpha = source.number("alpha", *alpha);
+  if (const Json* rate = source.find("predicted_rate")) {
+    filter.predicted_rate = source.number("predicted_rate", *rate);
+  }
+  if (const Json* design = source.find("design")) filter.design = design->dump();
+
+  if (const std::string problem = filter.problem(); !problem.empty()) {
+    source.fail(problem.substr(0, problem.find(' ')), problem);
+  }
+  const Json* degree = source.find("degree");
+  if (degree != nullptr && source.number("degree", *degree) != static_cast<double>(filter.degree())) {
+    source.fail("degree", fmt::format("degree is {}, but {} coefficients make degree {}", degree->dump(),
+                                      filter.coefficients.size(), filter.degree()));
+  }
+  return filter;
+}
+
+Filter read_filter(const std::string& path, std::optional<Mode> mode) {
+  return parse_filter(read_file(path, kMaxFileSize), path, mode);
+}
+
+}  // namespace starling

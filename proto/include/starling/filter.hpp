@@ -1,0 +1,58 @@
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace starling {
+
+/// Which average the network agrees on.
+enum class Mode {
+  exact,  ///< The true mean, by ratio consensus on P = I − α(I − A·D⁻¹), D the column sums.
+  weighted  ///< The paper's W = I − α(I − D⁻¹A), D the row sums: a mean weighted by W's left eigenvector.
+};
+
+std::string_view to_string(Mode mode);
+/// Throws InputError for anything but "exact" and "weighted".
+Mode parse_mode(std::string_view text);
+
+inline constexpr std::size_t kMaxFilterDegree = 64;
+
+/// A polynomial p with p(1) = 1: every `degree()` rounds the state x becomes p(W) x. The default is the
+/// plain iteration.
+struct Filter {
+  std::optional<Mode> mode;  ///< Unset: good for either mode.
+  double alpha = 1;          ///< α, in (0, 1].
+  /// a₀ … a_d.
+  std::vector<double> coefficients{0, 1};
+  /// The same polynomial as the product of (λ − r)/(1 − r), in the order in which a node applies the
+  /// factors. An entry with a positive imaginary part stands for itself and its conjugate. When there are
+  /// none the node works from `coefficients`, which loses digits at high degree.
+  std::vector<std::complex<double>> roots;
+  /// The expected change of ln(error) in a round: negative.
+  std::optional<double> predicted_rate;
+  /// How the filter was made, as the text of a JSON object. Nodes ignore it.
+  std::string design = "{}";
+
+  std::size_t degree() const { return coefficients.size() - 1; }
+  /// p(λ), from the roots when there are any.
+  std::complex<double> operator()(std::complex<double> lambda) const;
+  /// Empty for a filter that a node can run; otherwise what is wrong with it.
+  std::string problem() const;
+
+  /// The filter with these roots, kept in this order.
+  static Filter from_roots(std::vector<std::complex<double>> roots);
+  bool operator==(const Filter&) const = default;
+};
+
+/// The text of a filter file.
+std::string to_json(const Filter& filter);
+/// Reads the text of a filter file; `file` names it in errors. With `mode` set, a filter for the other mode
+/// is refused. Throws InputError.
+Filter parse_filter(std::string_view text, const std::string& file, std::optional<Mode> mode = std::nullopt);
+Filter read_filter(const std::string& path, std::optional<Mode> mode = std::nullopt);
+
+}  // namespace starling
