@@ -1,0 +1,15 @@
+find_package(ZLIB REQUIRED GLOBAL)
+
+starling_library(network
+  SOURCES components.cpp diameter.cpp draw.cpp graph.cpp hosts.cpp read_network.cpp readings.cpp
+          formats/adjacency.cpp formats/block_model.cpp formats/edge_table.cpp formats/link_list.cpp
+          formats/node_names.cpp
+          text/numbers.cpp text/rows.cpp text/source.cpp text/table.cpp text/words.cpp
+  PUBLIC starling::base
+  PRIVATE ZLIB::ZLIB)
+# A seed must give the same graph on processors with and without fused multiply-add.
+target_compile_options(starling_network PRIVATE -ffp-contract=off)
+
+starling_library(network_flags
+  SOURCES flags.cpp
+  PUBLIC starling::network starling::command_line)

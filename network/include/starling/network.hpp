@@ -33,6 +33,7 @@ class Graph {
   std::span<const NodeId> sources(NodeId node) const {
     return {sources_.data() + starts_[node], sources_.data() + starts_[node + 1]};
   }
+  bool has_link(Link link) const;
   /// The same nodes with every link turned round: its `sources` are this graph's listeners.
   Graph reversed() const;
 
@@ -47,6 +48,8 @@ struct BlockModel {
   std::vector<std::size_t> sizes;
   /// probability[s][t]: that a given node of block t hears a given other node of block s.
   std::vector<std::vector<double>> probability;
+  /// `draw_connected` keeps a draw's largest strongly connected component instead of drawing again.
+  bool largest_component = false;
 };
 
 /// A random graph in which each possible link exists independently, with a probability of its own.
@@ -77,6 +80,7 @@ NetworkFile read_network(const std::string& path, const ReadOptions& options = {
 struct Draw {
   Graph graph;
   std::size_t rejected = 0;  ///< Draws before this one that were not strongly connected.
+  std::size_t dropped = 0;   ///< Nodes left out because of BlockModel::largest_component.
 };
 
 /// A strongly connected graph drawn from a model, in time proportional to its links; a Graph is its own

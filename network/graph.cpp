@@ -1,0 +1,48 @@
+#include <algorithm>
+#include <numeric>
+#include <starling/network.hpp>
+#include <stdexcept>
+
+namespace starling {
+
+Graph::Graph(std::size_t nodes, std::span<const Link> links, std::vector<std::string> names)
+    : starts_(nodes + 1), sources_(links.size()), names_(std::move(names)) {
+  if (!names_.empty() && names_.size() != nodes)
+    throw std::invalid_argument("a graph needs a name for each node");
+  for (const Link link : links) {
+    if (link.source >= nodes || link.target >= nodes) throw std::invalid_argument("a link leaves the graph");
+    ++starts_[link.target];
+  }
+  std::exclusive_scan(starts_.begin(), starts_.end(), starts_.begin(), std::size_t{0});
+  for (const Link link : links) sources_[starts_[link.target]++] = link.source;
+
+  // starts_[node] is now the end of the node's row. Close the rows up as self-loops and repeats go.
+  NodeId* row = sources_.data();
+  std::size_t kept = 0;
+  for (NodeId node = 0; node < nodes; ++node) {
+    NodeId* const end = sources_.data() + starts_[node];
+    if (!std::is_sorted(row, end)) std::sort(row, end);
+    starts_[node] = kept;
+    for (NodeId previous = node; row != end; previous = *row++) {
+      if (*row != node && *row != previous) sources_[kept++] = *row;
+    }
+  }
+  starts_[nodes] = kept;
+  sources_.resize(kept);
+}
+
+bool Graph::has_link(Link link) const {
+  const auto row = sources(link.target);
+  return std::binary_search(row.begin(), row.end(), link.source);
+}
+
+Graph Graph::reversed() const {
+  std::vector<Link> links;
+  links.reserve(link_count());
+  for (NodeId node = 0; node < size(); ++node) {
+    for (const NodeId source : sources(node)) links.push_back({node, source});
+  }
+  return {size(), links, names_};
+}
+
+}  // namespace starling

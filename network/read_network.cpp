@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include "network/analysis.hpp"
+#include "network/formats/formats.hpp"
+#include "network/text/rows.hpp"
+#include "network/text/words.hpp"
+
+namespace starling {
+namespace {
+
+/// The text from its first line that is neither blank nor a comment.
+std::string_view after_comments(std::string_view text) {
+  for (text = trim(text); is_comment(text);)
+    text = trim(text.substr(std::min(text.find_first_of("\r\n"), text.size())));
+  return text;
+}
+
+/// Whether a line is a TOML table's heading, or gives a key a value.
+bool is_toml(std::string_view line) {
+  line = trim(line.substr(0, line.find('#')));
+  const auto is_key = [](std::string_view key) {
+    return !key.empty() && trim(key).find_first_of(" \t,;|{") == std::string_view::npos;
+  };
+  if (line.starts_with('[') && line.ends_with(']')) return is_key(line.substr(1, line.size() - 2));
+  const std::size_t equals = line.find('=');
+  if (equals == std::string_view::npos || !is_key(line.substr(0, equals))) return false;
+  const std::string_view value = trim(line.substr(equals + 1));
+  return line.substr(0, equals).ends_with(' ') || value.starts_with('[') || value.starts_with('{') ||
+         is_one_of(line.substr(0, equals), {"inside", "across", "blocks.inside", "blocks.across"});
+}
+
+bool is_model(const Source& source) {
+  const std::string_view body = after_comments(source.text());
+  return is_toml(body.substr(0, body.find_first_of("\r\n"))) || body.starts_with("[blocks") ||
+         (source.path().ends_with(".toml") && body.find('=') != std::string_view::npos);
+}
+
+Network read_graph(Source& source, const ReadOptions& options) {
+  LinkList links(source, options);
+  read_edge_table(source, links);
+  return links.finish();
+}
+
+const Graph& graph_of(const Network& network) {
+  const auto* model = std::get_if<LinkModel>(&network);
+  return model != nullptr ? model->possible : std::get<Graph>(network);
+}
+
+Network keep_core(const Network& network, const Components& components) {
+  const Graph& graph = graph_of(network);
+  Graph core = induced_subgraph(graph, components.members(0));
+  const auto* model = std::get_if<LinkModel>(&network);
+  if (model == nullptr) return core;
+  std::vector<double> kept;
+  const double* probability = model->probability.data();
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    for (const NodeId source : graph.sources(node)) {
+      if (components.of_node[node] == 0 && components.of_node[source] == 0) kept.push_back(*probability);
+      ++probability;
+    }
+  }
+  return LinkModel{std::move(core), std::move(kept)};
+}
+
+/// Whether no link has a partner the other way, as when a file lists two-way links once.
+bool all_one_way(const Graph& graph) {
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    for (const NodeId source : graph.sources(node)) {
+      if (graph.has_link({node, source})) return false;
+    }
+  }
+  return graph.link_count() > 0;
+}
+
+void require_connected(Source& source, const ReadOptions& options, Network& network) {
+  const Graph& graph = graph_of(network);
+  if ((options.allow_disconnected && !options.largest_component) || strongly_connected(graph)) return;
+  const Components components = strong_components(graph);
+  NameList outside;
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    if (components.of_node[node] != 0) outside.add(graph.name(node));
+  }
+  const std::string_view hint = all_one_way(graph) ? "; if each link works both ways, add --undirected" : "";
+  if (!options.largest_component) {
+    source.fail(
+        0, fmt::format(
+               "the graph is not strongly connected: {} cannot both reach and hear the largest component "
+               "({}): {}; add links, or keep that component with --largest-component{}",
+               counted(outside.size(), "node"), counted(components.sizes[0], "node"), outside.text(), hint));
+  }
+  source.note(0, fmt::format("kept the largest strongly connected component ({}) and dropped {}: {}{}",
+                             counted(components.sizes[0], "node"), counted(outside.size(), "node"),
+                             outside.text(), hint));
+  network = keep_core(network, components);
+}
+
+}  // namespace
+
+NetworkFile read_network(Source& source, const ReadOptions& options) {
+  if (is_model(source)) {
+    BlockModel model = read_block_model(source, options);
+    return {std::move(model), source.take_notes()};
+  }
+  Network network = read_graph(source, options);
+  require_connected(source, options, network);
+  return {std::move(network), source.take_notes()};
+}
+
+NetworkFile read_network(const std::string& path, const ReadOptions& options) {
+  Source source(path);
+  return read_network(source, options);
+}
+
+}  // namespace starling

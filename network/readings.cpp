@@ -1,0 +1,269 @@
+#include "network/readings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+
+#include "network/formats/formats.hpp"
+#include "network/text/numbers.hpp"
+#include "network/text/table.hpp"
+#include "network/text/words.hpp"
+
+namespace starling {
+namespace {
+
+constexpr std::string_view kRelaysNeedExact = "relays need exact mode";
+
+class NodeIndex {
+ public:
+  explicit NodeIndex(const Graph& graph) : nodes_(graph.size()) {
+    for (NodeId node = 0; node < graph.size(); ++node) nodes_.emplace(graph.name(node), node);
+  }
+  std::optional<NodeId> find(std::string_view name) const {
+    auto found = nodes_.find(std::string(name));
+    if (found == nodes_.end()) found = nodes_.find(std::string(trim(name)));
+    return found == nodes_.end() ? std::nullopt : std::optional(found->second);
+  }
+
+ private:
+  std::unordered_map<std::string, NodeId> nodes_;
+};
+
+double read_value(const Source& source, NumberReader& numbers, std::string_view cell, std::size_t line) {
+  if (is_one_of(keyword(cell), {"", "na", "null", "none", "missing"})) {
+    source.fail(line, fmt::format("{} is not a number; for a node with no reading, leave the cell empty",
+                                  in_quotes(cell)));
+  }
+  const double value = numbers.read(cell, line);
+  if (std::abs(value) > kMaxReadingMagnitude) {
+    source.fail(line, fmt::format("the reading {} is beyond the limit of {} in magnitude", in_quotes(cell),
+                                  kMaxReadingMagnitude));
+  }
+  return value;
+}
+
+/// Finds where the data starts when no heading is known: at the first row for a node, or at rows of numbers
+/// just above it. The row above those is the header.
+void find_unknown_header(Source& source, Table& table, const NodeIndex& index) {
+  const std::deque<Row>& rows = table.sample();
+  const auto has_values = [](const Row& row) {
+    return row.cells.size() > 1 &&
+           std::all_of(row.cells.begin() + 1, row.cells.end(),
+                       [](std::string_view cell) { return cell.empty() || looks_numeric(cell); });
+  };
+  auto first = std::find_if(rows.begin(), rows.end(), [&](const Row& row) { return index.find(row[0]); });
+  if (first == rows.end()) first = std::find_if(rows.begin(), rows.end(), has_values);
+  if (first == rows.end()) source.fail(rows[0].line, "expected a header and then rows of 'node,value'");
+  while (first != rows.begin() && has_values(first[-1]) && first[-1].width() > 1 && !first[-1][0].empty())
+    --first;
+  if (first != rows.begin() && first[-1].width() > 1) return table.take_header(first - rows.begin() - 1);
+  source.note(first->line, "no header, so the columns are read as node, value");
+  table.skip_title(first - rows.begin());
+}
+
+/// The columns that hold a reading: all but the node's, row numbers, times and remarks.
+std::vector<std::size_t> value_columns(Source& source, const Table& table, std::size_t node_column) {
+  const std::deque<Row>& rows = table.sample();
+  const Row& top = table.header() ? *table.header() : rows[0];
+  std::vector<std::size_t> columns;
+  NameList used, ignored;
+  for (std::size_t column = 0; column < top.cells.size(); ++column) {
+    if (column == node_column) continue;
+    const bool filled =
+        std::any_of(rows.begin(), rows.end(), [&](const Row& row) { return !row[column].empty(); });
+    if (top[column].empty() && !filled && !columns.empty()) continue;
+    const bool row_numbers = top[column].empty() && column < node_column;  // as pandas and R write them
+    const bool remark = table.header() && top.cells.size() > 2 &&
+                        is_one_of(keyword(top[column]), {"unnamed0", "time", "timestamp", "date", "datetime",
+                                                         "unit", "units", "note", "notes", "comment",
+                                                         "comments", "description", "label", "name", "id"});
+    if (row_numbers || remark) {
+      ignored.add(top[column]);
+    } else {
+      columns.push_back(column);
+      used.add(top[column]);
+    }
+  }
+  if (columns.empty()) source.fail(top.line, "no column holds values; expected 'node,value'");
+  if (columns.size() > kMaxReadingLength) {
+    source.fail(top.line, fmt::format("{} values in a reading are more than the limit of {}", columns.size(),
+                                      kMaxReadingLength));
+  }
+  if (!ignored.empty())
+    source.note(top.line, fmt::format("ignored {}: {}", counted(ignored.size(), "column"), ignored.text()));
+  if (table.header() && used.size() > 1)
+    source.note(top.line, fmt::format("each reading has {} values: {}", used.size(), used.text()));
+  return columns;
+}
+
+std::vector<double> read_vector(const Source& source, NumberReader& numbers, const Row& row,
+                                const std::vector<std::size_t>& columns) {
+  std::vector<double> values;
+  for (const std::size_t column : columns) {
+    if (!trim(row[column]).empty()) values.push_back(read_value(source, numbers, row[column], row.line));
+  }
+  if (!values.empty() && values.size() != columns.size()) {
+    source.fail(
+        row.line,
+        fmt::format("{} where {} are expected: all readings must have the same length, and a relay's cells "
+                    "are all empty",
+                    counted(values.size(), "value"), columns.size()));
+  }
+  return values;
+}
+
+void check_coverage(Source& source, const Graph& graph, const std::vector<std::size_t>& lines,
+                    const NameList& unknown) {
+  NameList missing;
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    if (lines[node] == 0) missing.add(graph.name(node));
+  }
+  const std::string strangers =
+      fmt::format("{} not in the network: {}", counted(unknown.size(), "node"), unknown.text());
+  if (!missing.empty()) {
+    source.fail(0, fmt::format("no row for {}: {}; {}", counted(missing.size(), "node"), missing.text(),
+                               unknown.empty() ? "a row with an empty value makes a node a relay"
+                                               : "there are rows for " + strangers));
+  }
+  if (!unknown.empty()) source.note(0, "ignored the rows for " + strangers);
+}
+
+bool nobody_reads(const Readings& readings) {
+  return std::all_of(readings.values.begin(), readings.values.end(),
+                     [](const auto& value) { return value.empty(); });
+}
+
+/// The node of each column of a series, where it has one.
+std::vector<std::optional<NodeId>> series_columns(Source& source, const Row& header, const Graph& graph,
+                                                  const NodeIndex& index, bool allow_relays) {
+  std::vector<std::optional<NodeId>> nodes;
+  std::vector<bool> has_column(graph.size());
+  NameList unknown, missing;
+  for (const std::string_view name : header.cells) {
+    const std::optional<NodeId> node = nodes.emplace_back(index.find(name));
+    if (node && has_column[*node])
+      source.fail(header.line, fmt::format("two columns are headed {}", in_quotes(name)));
+    if (node) has_column[*node] = true;
+    if (!node && !name.empty()) unknown.add(name);
+  }
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    if (!has_column[node]) missing.add(graph.name(node));
+  }
+  const std::string absent =
+      fmt::format("no column for {}: {}", counted(missing.size(), "node"), missing.text());
+  if (!missing.empty() && !allow_relays)
+    source.fail(header.line, fmt::format("{}; {}", absent, kRelaysNeedExact));
+  if (!missing.empty()) source.note(header.line, absent + "; a node with none relays");
+  if (!unknown.empty()) {
+    source.note(header.line, fmt::format("ignored {} naming no node of the network: {}",
+                                         counted(unknown.size(), "column"), unknown.text()));
+  }
+  return nodes;
+}
+
+}  // namespace
+
+Readings read_readings(Source& source, const Graph& graph, bool allow_relays) {
+  const NodeIndex index(graph);
+  Table table(source, [&](const Row& row) {
+    const auto column = find_column(row, kNodeWords);
+    return column && row.width() > 1 && !(index.find(row[*column]) && looks_numeric(row.cells.back()));
+  });
+  if (table.sample().empty()) source.fail(0, "the file holds no readings");
+  const std::size_t node_column = table.header() ? *only_column(source, *table.header(), kNodeWords) : 0;
+  if (!table.header()) find_unknown_header(source, table, index);
+  const std::vector<std::size_t> columns = value_columns(source, table, node_column);
+  const std::size_t width = std::max(table.header() ? table.header()->width() : 0, columns.back() + 1);
+
+  Readings readings{columns.size(), std::vector<std::vector<double>>(graph.size()), {}};
+  NumberReader numbers(source, table.separator());
+  std::vector<std::size_t> lines(graph.size());
+  NameList unknown;
+  for (Row row; table.next(row);) {
+    const std::string_view name = row[node_column];
+    if (name.empty()) source.fail(row.line, "the row names no node");
+    const std::optional<NodeId> node = index.find(name);
+    if (!node) {
+      unknown.add(name);
+      continue;
+    }
+    if (lines[*node] != 0)
+      source.fail(row.line,
+                  fmt::format("node {} already has a row, on line {}", in_quotes(name), lines[*node]));
+    if (row.width() > width) {
+      source.fail(row.line, "more values than the rows above have: all readings must have the same length");
+    }
+    lines[*node] = row.line;
+    readings.values[*node] = read_vector(source, numbers, row, columns);
+    if (readings.values[*node].empty() && !allow_relays) {
+      source.fail(row.line, fmt::format("node {} has no reading; {}", in_quotes(name), kRelaysNeedExact));
+    }
+  }
+  numbers.finish();
+  check_coverage(source, graph, lines, unknown);
+  if (nobody_reads(readings)) source.fail(0, "no node has a reading");
+  readings.notes = source.take_notes();
+  return readings;
+}
+
+std::vector<Readings> read_series(Source& source, const Graph& graph, bool allow_relays) {
+  const NodeIndex index(graph);
+  const auto names_nodes = [&](const Row& row) {
+    const std::size_t known = std::count_if(row.cells.begin(), row.cells.end(),
+                                            [&](std::string_view cell) { return index.find(cell); });
+    return 2 * known > std::min(row.width(), graph.size());
+  };
+  Table table(source, names_nodes);
+  if (!table.header()) {  // a single column has no separator to find
+    const auto found = std::find_if(table.sample().begin(), table.sample().end(), names_nodes);
+    if (found == table.sample().end()) {
+      source.fail(table.sample().empty() ? 0 : table.sample()[0].line,
+                  "expected a header of the network's node names");
+    }
+    table.take_header(found - table.sample().begin());
+  }
+  const auto nodes = series_columns(source, *table.header(), graph, index, allow_relays);
+
+  std::vector<Readings> epochs;
+  NumberReader numbers(source, table.separator());
+  for (Row row; table.next(row);) {
+    if (row.cells.size() < table.header()->width()) {
+      source.fail(row.line, fmt::format("{} where the header has {}", counted(row.cells.size(), "cell"),
+                                        table.header()->width()));
+    }
+    if ((epochs.size() + 1) * graph.size() > kMaxSeriesCells) {
+      source.fail(row.line, fmt::format("rows times nodes are more than the limit of {}", kMaxSeriesCells));
+    }
+    Readings& epoch = epochs.emplace_back(Readings{1, std::vector<std::vector<double>>(graph.size()), {}});
+    for (std::size_t column = 0; column < nodes.size(); ++column) {
+      if (!nodes[column]) continue;
+      if (!trim(row[column]).empty()) {
+        epoch.values[*nodes[column]] = {read_value(source, numbers, row[column], row.line)};
+      } else if (!allow_relays) {
+        source.fail(row.line, fmt::format("node {} has no reading; {}", in_quotes(graph.name(*nodes[column])),
+                                          kRelaysNeedExact));
+      }
+    }
+    if (nobody_reads(epoch)) source.fail(row.line, "no node has a reading in this row");
+  }
+  numbers.finish();
+  if (epochs.empty()) source.fail(0, "the file holds no readings");
+  if (table.first_hollow_line() != 0)
+    source.note(table.first_hollow_line(), "a row of empty cells is skipped and is no epoch");
+  epochs[0].notes = source.take_notes();
+  return epochs;
+}
+
+Readings read_readings(const std::string& path, const Graph& graph, bool allow_relays) {
+  Source source(path);
+  return read_readings(source, graph, allow_relays);
+}
+
+std::vector<Readings> read_series(const std::string& path, const Graph& graph, bool allow_relays) {
+  Source source(path);
+  return read_series(source, graph, allow_relays);
+}
+
+}  // namespace starling

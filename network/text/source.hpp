@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "network/limits.hpp"
+
+namespace starling {
+
+/// A user's file as UTF-8, with the notes made while reading it.
+class Source {
+ public:
+  /// Reads, decompresses and decodes a file. Throws InputError.
+  explicit Source(const std::string& path);
+  /// The same for bytes already in memory; `limit` bounds their decompressed size.
+  Source(std::string path, std::string bytes, std::size_t limit = kMaxFileBytes);
+
+  const std::string& path() const { return path_; }
+  std::string_view text() const { return text_; }
+
+  /// `line` is 0 for the file as a whole.
+  [[noreturn]] void fail(std::size_t line, std::string_view cause) const;
+  void note(std::size_t line, std::string_view remark);
+  std::vector<std::string> take_notes() { return std::move(notes_); }
+
+ private:
+  std::string path_;
+  std::string text_;
+  std::vector<std::string> notes_;
+};
+
+/// Turns offsets into line numbers, in linear time overall when they ascend.
+class LineCounter {
+ public:
+  explicit LineCounter(std::string_view text) : text_(text) {}
+  std::size_t at(std::size_t offset);
+
+ private:
+  std::string_view text_;
+  std::size_t offset_ = 0;
+  std::size_t line_ = 1;
+};
+
+}  // namespace starling
