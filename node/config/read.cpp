@@ -1,0 +1,216 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <starling/error.hpp>
+
+#include "base/files.hpp"
+#include "base/toml_table.hpp"
+#include "node/config/config.hpp"
+#include "node/config/keys.hpp"
+
+namespace starling {
+namespace {
+
+constexpr std::int64_t kFormatVersion = 1;
+constexpr std::size_t kMaxFileSize = std::size_t{32} << 20;
+constexpr std::int64_t kMaxRounds = std::int64_t{1} << 53;
+
+std::chrono::milliseconds seconds(const TomlValue& value) {
+  constexpr double kYear = 365 * 86400.0;
+  const double number = value.number();
+  if (number < 0.001 || number > kYear) value.fail(fmt::format("expected seconds from 0.001 to {}", kYear));
+  return std::chrono::milliseconds(std::llround(number * 1000));
+}
+
+std::string label(const TomlValue& value) {
+  std::string text = value.text();
+  if (text.empty() ||
+      std::any_of(text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; })) {
+    value.fail("must not be empty or hold control characters");
+  }
+  return text;
+}
+
+std::uint32_t count(const TomlValue& value, std::int64_t least) {
+  return static_cast<std::uint32_t>(value.integer(least, kMaxCoreNodes));
+}
+
+class Reader {
+ public:
+  explicit Reader(const std::string& path)
+      : folder_(std::filesystem::path(path).parent_path()),
+        root_(TomlValue::parse(read_file(path, kMaxFileSize), path)) {}
+
+  NodeConfig read() {
+    if (const auto version = root_.find("format_version"); version && version->number() != kFormatVersion) {
+      version->fail(fmt::format("this release reads version {}, not {}", kFormatVersion, version->number()));
+    }
+    root_.allow_keys({"format_version", "name", "index", "listen", "secret_key_file", "allow_plaintext",
+                      "length", "timeout", "startup_wait", "network", "reading", "output", "neighbours"});
+    read_node();
+    read_network(root_.at("network"));
+    if (const auto table = root_.find("reading")) read_reading(*table);
+    if (const auto table = root_.find("output")) read_output(*table);
+    if (const auto list = root_.find("neighbours")) {
+      for (const TomlValue& table : list->items()) read_neighbour(table);
+    }
+    check_whole();
+    return config_;
+  }
+
+ private:
+  std::string path(const TomlValue& value) const { return folder_ / label(value); }
+
+  Address address(const TomlValue& value, bool encrypted) const {
+    const std::string text = value.text();
+    Address parsed;
+    try {
+      parsed = Address::parse(text);
+      if (parsed.file()) parsed = Address::parse("ipc://" + (folder_ / parsed.place).string());
+    } catch (const InputError& error) {
+      value.fail(error.what());
+    }
+    if (!encrypted && !parsed.local() && !config_.allow_plaintext) {
+      value.fail(
+          fmt::format("'{}' would be plain TCP beyond this machine, open to anyone; use keys or a loopback "
+                      "address, or set allow_plaintext = true",
+                      text));
+    }
+    return parsed;
+  }
+
+  Address own_address(const TomlValue& value, bool encrypted) const {
+    Address parsed = address(value, encrypted);
+    if (parsed.tcp && !parsed.wildcard() && !parsed.ipv4() && !parsed.ipv6() && !parsed.local()) {
+      value.fail("a node listens on * or on one of its own IP addresses, not on a host name");
+    }
+    return parsed;
+  }
+
+  bool encrypted() const { return !config_.secret_key_file.empty(); }
+
+  void read_node() {
+    CoreOptions& core = config_.core;
+    config_.name = label(root_.at("name"));
+    core.index = count(root_.at("index"), 0);
+    if (const auto value = root_.find("secret_key_file")) config_.secret_key_file = path(*value);
+    if (const auto value = root_.find("allow_plaintext")) config_.allow_plaintext = value->boolean();
+    config_.listen = own_address(root_.at("listen"), encrypted());
+    if (const auto value = root_.find("length")) core.length = value->integer(1, kMaxReadingLength);
+    if (const auto value = root_.find("timeout")) core.timeout = seconds(*value);
+    const auto wait = root_.find("startup_wait");
+    core.startup_wait = wait ? seconds(*wait) : std::max(core.startup_wait, core.timeout);
+  }
+
+  void read_network(const TomlValue& table) {
+    table.allow_keys(
+        {"nodes", "diameter", "hop_bound", "quorum", "mode", "tolerance", "filter", "max_rounds", "rounds"});
+    Terms& terms = config_.core.terms;
+    terms.nodes = count(table.at("nodes"), 1);
+    terms.hop_bound = count(table.at("hop_bound"), 1);
+    const auto diameter = table.find("diameter");
+    terms.diameter = diameter ? count(*diameter, 1) : terms.hop_bound;
+    if (const auto value = table.find("quorum")) terms.quorum = count(*value, 1);
+    if (const auto value = table.find("tolerance")) terms.tolerance = value->number();
+    if (const auto value = table.find("max_rounds")) terms.max_rounds = value->integer(1, kMaxRounds);
+    if (const auto value = table.find("rounds")) terms.fixed_rounds = value->integer(0, kMaxRounds);
+    if (const auto value = table.find("mode")) {
+      const std::string text = value->text();
+      if (text != "exact" && text != "weighted") value->fail(R"(expected "exact" or "weighted")");
+      terms.mode = parse_mode(text);
+    }
+    if (const auto value = table.find("filter")) {
+      config_.filter_file = path(*value);
+      terms.filter = read_filter(config_.filter_file, terms.mode);
+    }
+  }
+
+  void read_reading(const TomlValue& table) {
+    using Source = ReadingConfig::Source;
+    table.allow_keys({"file", "command", "relay", "period", "timeout", "scale"});
+    ReadingConfig& reading = config_.reading;
+    const auto choose = [&](const TomlValue& value, Source source) {
+      if (reading.source != Source::standard_input) value.fail("give only one of file, command and relay");
+      reading.source = source;
+    };
+    if (const auto value = table.find("file")) {
+      choose(*value, Source::file);
+      reading.path = path(*value);
+    }
+    if (const auto value = table.find("command")) {
+      choose(*value, Source::command);
+      for (const TomlValue& word : value->items()) reading.command.push_back(word.text());
+      if (reading.command.empty() || reading.command[0].empty()) value->fail("needs a program to run");
+      if (reading.command[0].find('/') != std::string::npos)
+        reading.command[0] = folder_ / reading.command[0];
+    }
+    if (const auto value = table.find("relay"); value && value->boolean()) choose(*value, Source::none);
+    for (const auto& [key, setting] :
+         {std::pair("period", &reading.period), std::pair("timeout", &reading.timeout)}) {
+      const auto value = table.find(key);
+      if (value && reading.source != Source::file && reading.source != Source::command) {
+        value->fail("applies only to a file or a command");
+      }
+      if (value) *setting = seconds(*value);
+    }
+    if (const auto value = table.find("scale")) reading.scale = value->number();
+  }
+
+  void read_output(const TomlValue& table) {
+    table.allow_keys({"publish", "status", "metrics_file"});
+    if (const auto value = table.find("publish")) config_.publish = own_address(*value, false);
+    if (const auto value = table.find("status")) config_.status = own_address(*value, false);
+    if (const auto value = table.find("metrics_file")) config_.metrics_file = path(*value);
+  }
+
+  void read_neighbour(const TomlValue& table) {
+    table.allow_keys({"name", "index", "address", "public_key", "source", "listener"});
+    const auto role = [&](std::string_view key) { return table.find(key) && table.at(key).boolean(); };
+    const Neighbour neighbour{label(table.at("name")), count(table.at("index"), 0), role("source"),
+                              role("listener")};
+    Peer peer{.address = address(table.at("address"), encrypted())};
+    if (peer.address.wildcard()) table.at("address").fail("a neighbour needs a real address, not a wildcard");
+    if (encrypted()) {
+      peer.public_key = table.at("public_key").text();
+      if (!is_key(peer.public_key)) table.at("public_key").fail("expected 40 Z85 characters");
+    } else if (const auto key = table.find("public_key")) {
+      key->fail("this node has no secret_key_file, so nothing would be encrypted");
+    }
+    for (std::size_t other = 0; other < config_.peers.size(); ++other) {
+      const std::string& name = config_.core.neighbours[other].name;
+      const auto refuse_if = [&](bool same, std::string_view key) {
+        if (same) table.at(key).fail(fmt::format("neighbour '{}' has the same one", name));
+      };
+      refuse_if(name == neighbour.name, "name");
+      refuse_if(config_.peers[other].address == peer.address, "address");
+      refuse_if(encrypted() && config_.peers[other].public_key == peer.public_key, "public_key");
+    }
+    config_.core.neighbours.push_back(neighbour);
+    config_.peers.push_back(peer);
+  }
+
+  /// The core's own checks, pinned to the line of the key that they name first.
+  void check_whole() const {
+    const std::string problem = config_.core.problem();
+    if (problem.empty()) return;
+    const std::size_t space = problem.find(' ');
+    for (const TomlValue& table : {root_, root_.at("network")}) {
+      if (const auto value = table.find(problem.substr(0, space))) value->fail(problem.substr(space + 1));
+    }
+    root_.fail(problem);
+  }
+
+  std::filesystem::path folder_;
+  TomlValue root_;
+  NodeConfig config_;
+};
+
+}  // namespace
+
+NodeConfig read_config(const std::string& path) {
+  return Reader(path).read();
+}
+
+}  // namespace starling

@@ -1,0 +1,56 @@
+#include "node/core/contact.hpp"
+
+#include <algorithm>
+
+namespace starling {
+
+Contact::Heard Contact::hear(std::uint64_t incarnation, const wire::Status& status,
+                             std::uint64_t own_incarnation, Time now) {
+  const bool known = incarnation == incarnation_;
+  if (known && status.sequence() <= heard_sequence_) return Heard::replay;
+  if (known) heard_sequence_ = status.sequence();
+
+  const bool echoed = status.heard_incarnation() == own_incarnation;
+  if (!known || !hearing_) {
+    if (!echoed || status.heard_sequence() <= challenge_) return Heard::stranger;
+    incarnation_ = incarnation;
+    heard_sequence_ = status.sequence();
+    challenge_ = sent_sequence_;
+    hearing_ = true;
+  }
+  last_heard_ = now;
+  if (echoed && status.hears_you()) {
+    state_ = State::alive;
+    return Heard::two_way;
+  }
+  if (alive()) state_ = State::silent;
+  return Heard::one_way;
+}
+
+void Contact::stamp(wire::Status& status) {
+  status.set_sequence(++sent_sequence_);
+  status.set_heard_incarnation(incarnation_);
+  status.set_heard_sequence(heard_sequence_);
+  status.set_hears_you(hearing_);
+}
+
+void Contact::doubt() {
+  if (alive()) state_ = State::silent;
+  hearing_ = false;
+  challenge_ = sent_sequence_;
+}
+
+Contact::Due Contact::check(Time now, Time progress, Time timeout, Time startup_deadline) {
+  const Time quiet = now - (alive() ? std::max(last_heard_, progress) : last_heard_);
+  if (hearing_ && quiet >= timeout) doubt();
+  if (state_ == State::unheard && now >= startup_deadline) state_ = State::silent;
+
+  Due due;
+  due.reconnect = quiet >= timeout / 2 && now >= next_reconnect_;
+  due.probe = due.reconnect || ((!alive() || quiet >= timeout / 4) && now >= next_probe_);
+  if (due.reconnect) next_reconnect_ = now + timeout;
+  if (due.probe) next_probe_ = now + timeout / 8;
+  return due;
+}
+
+}  // namespace starling

@@ -1,0 +1,86 @@
+#include "node/core/roll_call.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace starling {
+
+void RollCall::start(std::uint32_t nodes, std::uint32_t self, bool recovery) {
+  nodes_ = nodes;
+  map_size_ = (nodes + 7) / 8;
+  recovery_ = recovery;
+  bytes_.assign(recovery ? 3 * map_size_ + 1 : map_size_, '\0');
+  set(present, self);
+}
+
+void RollCall::set(Map map, std::uint32_t node) {
+  char& byte = bytes_[map * map_size_ + node / 8];
+  byte = static_cast<char>(byte | 1 << node % 8);
+}
+
+bool RollCall::has(Map map, std::uint32_t node) const {
+  if (map != present && !recovery_) return map == linked;  // the first attempt counts on everyone
+  return (bytes_[map * map_size_ + node / 8] >> node % 8 & 1) != 0;
+}
+
+void RollCall::note_linked(std::uint32_t node) {
+  if (recovery_) set(linked, node);
+}
+
+void RollCall::note_lost(std::uint32_t node) {
+  if (recovery_) set(lost, node);
+}
+
+void RollCall::note_contested() {
+  if (recovery_) bytes_.back() = 1;
+}
+
+void RollCall::merge(std::string_view other) {
+  std::transform(other.begin(), other.end(), bytes_.begin(), bytes_.begin(), std::bit_or<char>());
+}
+
+bool RollCall::closed() const {
+  for (std::uint32_t node = 0; node < nodes_; ++node) {
+    if (has(linked, node) && !has(present, node)) return false;
+  }
+  return true;
+}
+
+std::vector<std::uint32_t> RollCall::missing() const {
+  std::vector<std::uint32_t> absent;
+  for (std::uint32_t node = 0; node < nodes_; ++node) {
+    if (!has(present, node)) absent.push_back(node);
+  }
+  return absent;
+}
+
+bool RollCall::any_link_lost() const {
+  for (std::uint32_t node = 0; node < nodes_; ++node) {
+    if (has(lost, node)) return true;
+  }
+  return false;
+}
+
+std::string RollCall::objection(const Terms& terms) const {
+  if (!closed()) {
+    return fmt::format("the nodes that are left are not strongly connected within the hop bound of {}",
+                       terms.hop_bound);
+  }
+  const std::vector<std::uint32_t> absent = missing();
+  const std::size_t taking_part = nodes_ - absent.size();
+  if (absent.empty() || (terms.quorum > 0 && taking_part >= terms.quorum)) return {};
+  const auto unknown =
+      std::count_if(absent.begin(), absent.end(), [&](auto node) { return !has(lost, node); });
+  if (unknown > 0) {
+    return fmt::format(
+        "the network is split: {} of {} nodes are in reach, and {} beyond the lost ones may be alive",
+        taking_part, nodes_, unknown);
+  }
+  if (bytes_.back() != 0 && 2 * taking_part <= nodes_) {
+    return fmt::format("only {} of {} nodes are taking part, while others are alive", taking_part, nodes_);
+  }
+  return {};
+}
+
+}  // namespace starling

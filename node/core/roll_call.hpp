@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstdint>
+#include <starling/core.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace starling {
+
+/// Who takes part in an attempt. It rides on the first H frames and spreads by bitwise or, so after H
+/// rounds a node knows whose snapshots reach it in time. No value is trusted without it.
+///
+/// The bytes are a bitmap of the nodes present. In a recovery they go on with a bitmap of the nodes that
+/// anyone present has a link to, one of the nodes that anyone present has lost, and a byte that is not 0
+/// when a lost node is known to be alive.
+class RollCall {
+ public:
+  void start(std::uint32_t nodes, std::uint32_t self, bool recovery);
+  void note_linked(std::uint32_t node);
+  void note_lost(std::uint32_t node);
+  void note_contested();
+
+  const std::string& bytes() const { return bytes_; }
+  /// `other` has the size of bytes().
+  void merge(std::string_view other);
+
+  /// Whether every node that exchanges shares with one present is present itself. Only then is the total
+  /// conserved among those present, and their interval sure to hold their average.
+  bool closed() const;
+  std::vector<std::uint32_t> missing() const;
+  bool any_link_lost() const;
+  /// Empty when those present may give a value; otherwise why not.
+  std::string objection(const Terms& terms) const;
+
+ private:
+  enum Map : std::size_t { present, linked, lost };
+  void set(Map map, std::uint32_t node);
+  bool has(Map map, std::uint32_t node) const;
+
+  std::string bytes_;
+  std::uint32_t nodes_ = 0;
+  std::size_t map_size_ = 0;
+  bool recovery_ = false;
+};
+
+}  // namespace starling

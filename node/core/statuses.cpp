@@ -1,0 +1,205 @@
+// What neighbours know of each other: statuses in and out, liveness, and refusal.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "node/core/outcome.hpp"
+#include "node/core/protocol.hpp"
+#include "node/core/terms.hpp"
+
+namespace starling {
+namespace {
+
+/// Log lines that nobody collects are dropped beyond this many.
+constexpr std::size_t kMaxLogLines = 1024;
+
+}  // namespace
+
+Core::Protocol::Protocol(CoreOptions options, Transport& transport, std::uint64_t incarnation)
+    : options_(std::move(options)),
+      transport_(transport),
+      incarnation_(incarnation),
+      outgoing_(blank_message()),
+      startup_deadline_(options_.startup_wait),
+      length_(options_.length),
+      length_is_own_(options_.length != 0) {
+  links_.reserve(options_.neighbours.size());
+  for (const Neighbour& neighbour : options_.neighbours) {
+    links_.push_back({&neighbour, links_.size(), terms_for(options_.terms, neighbour)});
+  }
+}
+
+void Core::Protocol::note(std::string line) {
+  if (log.size() < kMaxLogLines) log.push_back(std::move(line));
+}
+
+void Core::Protocol::tick(Time now) {
+  // A long gap means that this node was paused or starved, which says nothing against its neighbours.
+  now_ += std::clamp(now - last_tick_.value_or(now), Time{0}, 2 * tick_interval());
+  last_tick_ = now;
+  if (now_ < next_check_) return;
+  next_check_ = now_ + tick_interval() / 2;
+
+  for (Link& link : links_) {
+    const Contact::State before = link.contact.state();
+    const Contact::Due due = link.contact.check(now_, progress_, options_.timeout, startup_deadline_);
+    if (link.contact.state() != before && !link.peer.leaving() && !link.other_version) {
+      note(fmt::format("neighbour '{}' {}", link.neighbour->name,
+                       before == Contact::State::unheard ? "never answered" : "has gone silent"));
+    }
+    if (due.reconnect) transport_.reconnect(link.position);
+    if (due.probe) send_status(link, Ask::probe);
+  }
+  review();
+}
+
+void Core::Protocol::receive(std::size_t neighbour, std::string_view message) {
+  Link& link = links_.at(neighbour);
+  ++counters.received;
+  if (message.size() > kMaxMessageSize ||
+      !incoming_.ParseFromArray(message.data(), static_cast<int>(message.size())) ||
+      incoming_.version() == 0 || incoming_.incarnation() == 0 ||
+      incoming_.sender() != link.neighbour->index) {
+    ++counters.malformed;
+  } else if (incoming_.version() != kProtocolVersion) {
+    if (!std::exchange(link.other_version, true)) send_status(link, Ask::nothing);
+    refuse(link, fmt::format("protocol version differs ({} here, {} there)", kProtocolVersion,
+                             incoming_.version()));
+    review();
+  } else if (incoming_.has_status()) {
+    receive_status(link);
+  } else {
+    receive_frame(link);
+  }
+}
+
+void Core::Protocol::receive_status(Link& link) {
+  if (!well_formed(incoming_.status())) {
+    ++counters.malformed;
+    return;
+  }
+  const Contact before = link.contact;
+  const Contact::Heard heard =
+      link.contact.hear(incoming_.incarnation(), incoming_.status(), incarnation_, now_);
+  if (heard == Contact::Heard::replay) {
+    ++counters.replayed;
+    return;
+  }
+  if (heard == Contact::Heard::stranger) return greet(link);
+
+  link.peer.Swap(incoming_.mutable_status());
+  link.other_version = false;
+  note_arrival(link, before.state(), before.incarnation());
+  check_terms(link);
+
+  const bool news = !before.hearing() || before.incarnation() != link.contact.incarnation();
+  if (link.peer.probe() || news || heard == Contact::Heard::one_way) {
+    send_status(link, link.peer.probe() ? Ask::resend : Ask::nothing);
+  }
+  if (link.peer.resend() && link.usable()) resend_frames(link);
+  review();
+}
+
+void Core::Protocol::note_arrival(Link& link, Contact::State before, std::uint64_t incarnation_before) {
+  const bool new_run = link.contact.incarnation() != incarnation_before;
+  if (new_run && (incarnation_before != 0 || link.dropped)) {
+    link.barred = active_;
+    link.bound = false;
+    note(fmt::format("neighbour '{}' has {}", link.neighbour->name,
+                     incarnation_before != 0 ? "restarted" : "started late"));
+  } else if (before == Contact::State::silent && link.contact.alive()) {
+    note(fmt::format("neighbour '{}' is in touch", link.neighbour->name));
+  } else if (before == Contact::State::alive && !link.contact.alive()) {
+    note(fmt::format("neighbour '{}' no longer hears this node", link.neighbour->name));
+  }
+}
+
+void Core::Protocol::check_terms(Link& link) {
+  if (!link.peer.has_terms() || link.other_version) return;
+  std::string reason = difference(link.terms, link.peer.terms(), options_.index);
+  if (length_ != 0 && link.peer.length() != 0 && length_ != link.peer.length()) {
+    reason += fmt::format("{}vector length differs ({} here, {} there)", reason.empty() ? "" : "; ", length_,
+                          link.peer.length());
+  }
+  refuse(link, std::move(reason));
+}
+
+void Core::Protocol::refuse(Link& link, std::string reason) {
+  if (!reason.empty() && reason != link.refusal) {
+    note(fmt::format("refusing neighbour '{}': {}", link.neighbour->name, reason));
+  }
+  link.refusal = std::move(reason);
+}
+
+wire::Message Core::Protocol::blank_message() const {
+  wire::Message message;
+  message.set_version(kProtocolVersion);
+  message.set_sender(options_.index);
+  message.set_incarnation(incarnation_);
+  return message;
+}
+
+/// Answers a run of the neighbour that is not yet believed. The promises made to the known run, that it
+/// is heard and counted, are not made to this one.
+void Core::Protocol::greet(Link& link) {
+  wire::Message message = blank_message();
+  wire::Status& status = *message.mutable_status();
+  link.contact.stamp(status);
+  status.set_heard_incarnation(incoming_.incarnation());
+  status.set_heard_sequence(incoming_.status().sequence());
+  status.set_hears_you(false);
+  send(link, message);
+}
+
+void Core::Protocol::send_status(Link& link, Ask ask) {
+  wire::Message message = blank_message();
+  wire::Status& status = *message.mutable_status();
+  link.contact.stamp(status);
+  status.set_probe(ask == Ask::probe);
+  status.set_resend(ask != Ask::nothing);
+  status.set_attempt(attempt_);
+  status.set_counts_you(active_ && link.counted && !link.barred);
+  status.set_verified(verified_);
+  status.set_needed_round(link.inbox.needed());
+  status.set_bars_you(link.barred);
+  if (outcome_ && link.peer.epoch() <= outcome_->epoch) {
+    write_outcome(*outcome_, *status.mutable_outcome());
+    status.mutable_outcome()->set_binds_you(link.bound);
+  }
+  send(link, message);
+}
+
+/// Adds what holds for any run of the neighbour.
+void Core::Protocol::send(Link& link, wire::Message& message) {
+  wire::Status& status = *message.mutable_status();
+  *status.mutable_terms() = link.terms;
+  status.set_length(static_cast<std::uint32_t>(length_));
+  status.set_epoch(epoch_);
+  status.set_active(active_);
+  status.set_sitting_out(sitting_out_);
+  status.set_leaving(closing_ && !active_);
+  status.set_settled(settled_);
+  ++counters.statuses_sent;
+  transport_.send(link.position, message.SerializeAsString());
+}
+
+void Core::Protocol::broadcast() {
+  for (Link& link : links_) {
+    if (link.contact.hearing()) send_status(link, Ask::nothing);
+  }
+}
+
+Health Core::Protocol::health() const {
+  Health health{epoch_, active_, active_ ? attempt_ : 0, active_ ? averager_.round() : 0, counters, {}};
+  for (const Link& link : links_) {
+    std::string_view state = link.contact.state() == Contact::State::unheard ? "unheard" : "silent";
+    if (link.contact.alive()) state = "alive";
+    if (link.peer.leaving()) state = "left";
+    if (!link.refusal.empty()) state = "refused";
+    health.neighbours.push_back({link.neighbour->name, state, link.peer.epoch(), link.inbox.needed()});
+  }
+  return health;
+}
+
+}  // namespace starling

@@ -1,0 +1,78 @@
+#include "node/core/terms.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+
+namespace starling {
+namespace {
+
+/// FNV-1a over everything in a filter that changes what a node does.
+std::uint64_t fingerprint(const Filter& filter) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  const auto feed = [&](double number) {
+    const auto bits = std::bit_cast<std::uint64_t>(number + 0.0);  // −0 and 0 are the same number
+    for (int shift = 0; shift < 64; shift += 8) hash = (hash ^ (bits >> shift & 0xff)) * 0x100000001b3;
+  };
+  feed(filter.alpha);
+  feed(filter.predicted_rate.value_or(0));
+  feed(static_cast<double>(filter.degree()));
+  for (const double coefficient : filter.coefficients) feed(coefficient);
+  for (const auto root : filter.roots) {
+    feed(root.real());
+    feed(root.imag());
+  }
+  return hash;
+}
+
+std::string_view direction(bool inward, bool outward) {
+  return inward && outward ? "both ways" : inward ? "towards this node" : "away from this node";
+}
+
+}  // namespace
+
+wire::Terms terms_for(const Terms& terms, const Neighbour& neighbour) {
+  wire::Terms stated;
+  stated.set_weighted(terms.mode == Mode::weighted);
+  stated.set_filter(fingerprint(terms.filter));
+  stated.set_tolerance(terms.tolerance);
+  stated.set_nodes(terms.nodes);
+  stated.set_diameter(terms.diameter);
+  stated.set_hop_bound(terms.hop_bound);
+  stated.set_quorum(terms.quorum);
+  stated.set_max_rounds(terms.max_rounds);
+  if (terms.fixed_rounds) stated.set_fixed_rounds(*terms.fixed_rounds);
+  stated.set_your_index(neighbour.index);
+  stated.set_you_are_source(neighbour.source);
+  stated.set_you_are_listener(neighbour.listener);
+  return stated;
+}
+
+std::string difference(const wire::Terms& ours, const wire::Terms& theirs, std::uint32_t own_index) {
+  std::string found;
+  const auto compare = [&](std::string_view name, const auto& here, const auto& there) {
+    if (here == there) return;
+    found += fmt::format("{}{} differs ({} here, {} there)", found.empty() ? "" : "; ", name, here, there);
+  };
+  const auto mode = [](const wire::Terms& terms) {
+    return to_string(terms.weighted() ? Mode::weighted : Mode::exact);
+  };
+  const auto rounds = [](const wire::Terms& terms) {
+    return terms.has_fixed_rounds() ? std::to_string(terms.fixed_rounds()) : "unset";
+  };
+  compare("mode", mode(ours), mode(theirs));
+  compare("filter fingerprint", ours.filter(), theirs.filter());
+  compare("tolerance", ours.tolerance(), theirs.tolerance());
+  compare("number of nodes", ours.nodes(), theirs.nodes());
+  compare("diameter", ours.diameter(), theirs.diameter());
+  compare("hop_bound", ours.hop_bound(), theirs.hop_bound());
+  compare("quorum", ours.quorum(), theirs.quorum());
+  compare("max_rounds", ours.max_rounds(), theirs.max_rounds());
+  compare("rounds", rounds(ours), rounds(theirs));
+  compare("this node's index", own_index, theirs.your_index());
+  compare("the link's direction", direction(ours.you_are_source(), ours.you_are_listener()),
+          direction(theirs.you_are_listener(), theirs.you_are_source()));
+  return found;
+}
+
+}  // namespace starling

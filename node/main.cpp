@@ -1,0 +1,115 @@
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <filesystem>
+#include <starling/error.hpp>
+
+#include "base/command_line.hpp"
+#include "base/quote.hpp"
+#include "node/config/keys.hpp"
+#include "node/daemon/daemon.hpp"
+#include "node/daemon/outputs.hpp"
+
+namespace starling {
+namespace {
+
+constexpr const char* kExamples =
+    R"(  starling-node fleet/kitchen/node.toml --value 21.5    one average, then exit
+  sensor-feed | starling-node fleet/kitchen/node.toml   one average for each line
+  starling-node fleet/kitchen/node.toml --check         check the configuration
+  starling-node fleet/kitchen/node.toml --status        ask the running node)";
+
+struct Flags {
+  std::string config;
+  std::optional<std::string> value, secret_key;
+  bool check = false, status = false, prometheus = false, json = false;
+  std::optional<std::uint64_t> crash_at_round, die_with;
+};
+
+std::string load_secret_key(const NodeConfig& config, const Flags& flags) {
+  if (config.secret_key_file.empty()) {
+    if (flags.secret_key) throw InputError(flags.config, 0, "--secret-key needs a configuration with keys");
+    return {};
+  }
+  namespace fs = std::filesystem;
+  const std::string path = flags.secret_key.value_or(config.secret_key_file);
+  std::string key = read_secret_key(path);
+  if (fs::is_regular_file(path) &&
+      (fs::status(path).permissions() & fs::perms::others_read) != fs::perms::none) {
+    fmt::print(stderr, "starling-node {}: anyone can read {}; its mode should be 0600\n", config.name, path);
+  }
+  return key;
+}
+
+std::unique_ptr<ReadingSource> choose_source(const NodeConfig& config, const Flags& flags) {
+  if (!flags.value) return open_source(config.reading);
+  if (flags.value->empty()) return single_reading({});
+  const Reading reading = parse_reading(*flags.value);
+  if (!reading.problem.empty()) throw InputError("--value " + reading.problem);
+  if (config.core.length != 0 && reading.values.size() != config.core.length) {
+    throw InputError(fmt::format("--value has {} values, but {} sets length = {}", reading.values.size(),
+                                 flags.config, config.core.length));
+  }
+  return single_reading(reading.values);
+}
+
+int report_check(const NodeConfig& config, const std::string& secret_key, bool json) {
+  const bool encrypted = !secret_key.empty();
+  const std::size_t degree = config.core.terms.filter.degree();
+  if (json) {
+    fmt::print(R"({{"ok":true,"node":{},"neighbours":{},"degree":{},"public_key":{}}})"
+               "\n",
+               quote(config.name), config.peers.size(), degree,
+               encrypted ? quote(public_key_of(secret_key)) : "null");
+  } else {
+    fmt::print("ok: node {}, {} neighbours, filter of degree {}, {}\n", config.name, config.peers.size(),
+               degree, encrypted ? "public key " + public_key_of(secret_key) : "not encrypted");
+  }
+  return 0;
+}
+
+int run(const Flags& flags) {
+  if (flags.die_with) {
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (static_cast<std::uint64_t>(::getppid()) != *flags.die_with) return 1;
+  }
+  const NodeConfig config = read_config(flags.config);
+  if (flags.status || flags.prometheus) {
+    if (!config.status) throw InputError(flags.config, 0, "there is no status address in [output] to ask");
+    fmt::print(
+        "{}", query_status(*config.status, flags.prometheus ? ReportFormat::prometheus : ReportFormat::json));
+    return 0;
+  }
+  const std::string secret_key = load_secret_key(config, flags);
+  const std::unique_ptr<ReadingSource> source = choose_source(config, flags);
+  if (flags.check) return report_check(config, secret_key, flags.json);
+  return run_daemon(config, *source, {secret_key, flags.crash_at_round});
+}
+
+}  // namespace
+}  // namespace starling
+
+int main(int argc, char** argv) {
+  // A closed standard stream would hand its number to a socket.
+  for (int descriptor = 0; descriptor <= STDERR_FILENO; ++descriptor) {
+    if (::fcntl(descriptor, F_GETFD) < 0) ::open("/dev/null", O_RDWR);
+  }
+  starling::Flags flags;
+  starling::Program program("starling-node", "One node of a network that averages its readings.",
+                            starling::kExamples);
+  starling::Command command = program.command();
+  command.required("config", "node.toml", flags.config, "The node's configuration");
+  command.option("--value", "X[,Y...]", flags.value, "Average this one reading and exit; '' to relay");
+  command.flag("--check", flags.check, "Check the configuration, filter and key, and exit");
+  command.flag("--status", flags.status, "Print the running node's state as JSON");
+  command.flag("--prometheus", flags.prometheus, "The same in Prometheus's text format");
+  command.flag("--json", flags.json, "JSON from --check too; results always are");
+  command.option("--secret-key", "FILE", flags.secret_key,
+                 "Read the key from here, not from secret_key_file");
+  command.option("--crash-at-round", "R", flags.crash_at_round, "For simulations: die after R rounds");
+  command.option("--die-with", "PID", flags.die_with, "For simulations: die when this parent does");
+  return program.run(argc, argv, [&] { return starling::run(flags); });
+}
