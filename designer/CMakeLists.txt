@@ -1,0 +1,17 @@
+find_path(ARMADILLO_INCLUDE_DIR armadillo REQUIRED)
+find_library(OPENBLAS_LIBRARY openblas REQUIRED)
+
+starling_library(designer
+  SOURCES choice.cpp compare.cpp cone_program.cpp contour.cpp density.cpp draws.cpp ensemble.cpp evidence.cpp
+          field.cpp json.cpp k25.cpp k25_general.cpp kernel.cpp matrix.cpp minimax.cpp options.cpp
+          polynomial.cpp region.cpp rehearsal.cpp spectrum.cpp study.cpp study_graph.cpp study_model.cpp
+          workers.cpp
+  PUBLIC starling::filter starling::network
+  PRIVATE nlohmann_json::nlohmann_json Threads::Threads ${OPENBLAS_LIBRARY})
+target_include_directories(starling_designer SYSTEM PRIVATE ${ARMADILLO_INCLUDE_DIR})
+# Straight to OpenBLAS: Armadillo's own library would load ARPACK and SuperLU, which nothing here uses.
+target_compile_definitions(starling_designer PRIVATE ARMA_DONT_USE_WRAPPER ARMA_DONT_USE_HDF5 ARMA_WARN_LEVEL=0)
+
+starling_program(starling-design
+  SOURCES cli/commands.cpp cli/main.cpp cli/progress_bar.cpp cli/text.cpp
+  LIBRARIES starling::designer starling::network_flags)

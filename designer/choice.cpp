@@ -1,0 +1,173 @@
+#include "designer/choice.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "designer/not_converged.hpp"
+
+namespace starling::designer {
+namespace {
+
+/// Every region is tried at these degrees; the degrees between take the winner of the next one up.
+const std::vector<std::size_t> kLadder{2, 4, 8, 16, 32, 64};
+/// Link updates to spend on rehearsing the finalists.
+constexpr double kRehearsalWork = 1.5e9;
+constexpr std::size_t kMinFinalists = 4;
+/// A higher degree must save this share of the rounds: it leans harder on the spectrum being as expected.
+constexpr double kWorthwhile = 0.01;
+
+struct Entry {
+  std::size_t region, degree;
+};
+
+std::vector<Candidate> fit_all(const std::vector<Entry>& entries, const std::vector<Region>& regions,
+                               const Testbed& testbed, const DesignOptions& options, const Workers& workers) {
+  return workers.map("fitting filters", entries.size(), [&](std::size_t index) {
+    const Entry entry = entries[index];
+    const Points& points = regions[entry.region].points;
+    Candidate candidate{entry.region};
+    try {
+      candidate.fit = minimax(points, entry.degree, testbed.fence);
+    } catch (const NotConverged&) {
+      if (entries.size() == 1) throw;
+      return candidate;
+    }
+    const Roots& roots = candidate.fit.roots;
+    const auto diverges = [&](const Points& spectrum) { return peak(roots, spectrum) >= 1; };
+    if (candidate.fit.value > 1 - 1e-9 ||
+        (!testbed.fence.empty() && std::any_of(testbed.spectra.begin(), testbed.spectra.end(), diverges))) {
+      return candidate;
+    }
+    candidate.rate = testbed.spectra.empty() ? rate(roots, points) : testbed.mean_rate(roots);
+    candidate.rounds = estimate_rounds(candidate.rate, entry.degree, testbed.hops, options.tolerance);
+    return candidate;
+  });
+}
+
+void require_a_solution(const std::vector<Candidate>& candidates) {
+  if (std::all_of(candidates.begin(), candidates.end(),
+                  [](const Candidate& c) { return c.fit.roots.empty(); })) {
+    throw NotConverged("the minimax solver did not converge for any candidate filter");
+  }
+}
+
+bool faster(const Candidate& a, const Candidate& b) {
+  return a.rate < b.rate;
+}
+bool sooner(const Candidate& a, const Candidate& b) {
+  return a.rounds < b.rounds;
+}
+
+std::vector<Candidate> every_useful_degree(const std::vector<Region>& regions, const Testbed& testbed,
+                                           const DesignOptions& options, const Workers& workers) {
+  std::vector<Candidate> candidates;
+  double best = HUGE_VAL;
+  // A degree is hopeless when a single window of it is longer than the best whole run.
+  const auto hopeless = [&](std::size_t degree) {
+    return window_of(degree, testbed.hops) + testbed.hops > best;
+  };
+  std::size_t degree = 1;
+  for (const std::size_t rung : kLadder) {
+    std::vector<Entry> between;
+    for (; degree <= rung; ++degree) {
+      if (!hopeless(degree)) between.push_back({0, degree});
+    }
+    if (between.empty()) continue;
+    if (regions.size() > 1) {
+      std::vector<Entry> top;
+      for (std::size_t region = 0; region < regions.size(); ++region)
+        top.push_back({region, between.back().degree});
+      const std::vector<Candidate> fits = fit_all(top, regions, testbed, options, workers);
+      candidates.push_back(*std::min_element(fits.begin(), fits.end(), faster));
+      between.pop_back();
+      for (Entry& entry : between) entry.region = candidates.back().region;
+    }
+    for (Candidate& fit : fit_all(between, regions, testbed, options, workers))
+      candidates.push_back(std::move(fit));
+    best = std::min_element(candidates.begin(), candidates.end(), sooner)->rounds;
+  }
+  return candidates;
+}
+
+/// Keeps the most promising candidates, as many as the work allows, with their rounds from rehearsals.
+void rehearse(std::vector<Candidate>& candidates, const Testbed& testbed, const Workers& workers) {
+  std::stable_sort(candidates.begin(), candidates.end(), sooner);
+  double work = 0;
+  std::size_t finalists = 0;
+  for (; finalists < candidates.size() && std::isfinite(candidates[finalists].rounds); ++finalists) {
+    work += candidates[finalists].rounds * testbed.rehearsals.size() * testbed.rehearsals[0].work();
+    if (finalists >= kMinFinalists && work > kRehearsalWork) break;
+  }
+  candidates.resize(std::max<std::size_t>(1, finalists));
+  workers.for_each("running filters", finalists, [&](std::size_t index) {
+    Candidate& candidate = candidates[index];
+    // On one known graph a filter must work; on a model, a rare fallback only costs its rounds.
+    const bool known = testbed.spectra.size() == 1;
+    candidate.rounds = 0;
+    for (const Rehearsal& rehearsal : testbed.rehearsals) {
+      const Rehearsal::Outcome outcome = known ? rehearsal.run(candidate.fit.roots, candidate.rate)
+                                               : rehearsal.run_to_end(candidate.fit.roots, candidate.rate);
+      candidate.rounds += outcome.converged ? outcome.rounds / testbed.rehearsals.size() : HUGE_VAL;
+    }
+  });
+}
+
+}  // namespace
+
+double Testbed::mean_rate(const Roots& roots) const {
+  double sum = 0;
+  for (const Points& spectrum : spectra) sum += rate(roots, spectrum);
+  return sum / spectra.size();
+}
+
+std::vector<Candidate> fastest_by_degree(const std::vector<Region>& regions,
+                                         const std::vector<std::size_t>& degrees, const Testbed& testbed,
+                                         const DesignOptions& options, const Workers& workers) {
+  std::vector<Entry> entries;
+  for (const std::size_t degree : degrees) {
+    for (std::size_t region = 0; region < regions.size(); ++region) entries.push_back({region, degree});
+  }
+  const std::vector<Candidate> all = fit_all(entries, regions, testbed, options, workers);
+  std::vector<Candidate> best;
+  for (auto first = all.begin(); first != all.end(); first += regions.size()) {
+    require_a_solution({first, first + regions.size()});
+    best.push_back(*std::min_element(first, first + regions.size(), faster));
+  }
+  return best;
+}
+
+Candidate fewest_rounds(const std::vector<Region>& regions, const Testbed& testbed,
+                        const DesignOptions& options, const Workers& workers) {
+  std::vector<Candidate> candidates;
+  if (options.degree) {
+    std::vector<Entry> entries;
+    for (std::size_t region = 0; region < regions.size(); ++region)
+      entries.push_back({region, *options.degree});
+    candidates = fit_all(entries, regions, testbed, options, workers);
+  } else {
+    candidates = every_useful_degree(regions, testbed, options, workers);
+  }
+  require_a_solution(candidates);
+  if (!testbed.rehearsals.empty()) rehearse(candidates, testbed, workers);
+
+  const double limit =
+      std::min_element(candidates.begin(), candidates.end(), sooner)->rounds * (1 + kWorthwhile);
+  const auto merit = [&](const Candidate& c) {
+    return std::tuple(c.rounds > limit, degree_of(c.fit.roots), c.rate);
+  };
+  return *std::min_element(candidates.begin(), candidates.end(),
+                           [&](const Candidate& a, const Candidate& b) { return merit(a) < merit(b); });
+}
+
+double mean_rounds(const std::vector<Rehearsal>& rehearsals, const Roots& roots,
+                   std::optional<double> predicted_rate, const Workers& workers) {
+  const std::vector<double> rounds =
+      workers.map("counting rounds", rehearsals.size(), [&](std::size_t index) {
+        const Rehearsal::Outcome outcome = rehearsals[index].run_to_end(roots, predicted_rate);
+        return outcome.converged ? outcome.rounds : HUGE_VAL;
+      });
+  return std::accumulate(rounds.begin(), rounds.end(), 0.0) / rounds.size();
+}
+
+}  // namespace starling::designer

@@ -1,0 +1,156 @@
+#include <fmt/core.h>
+
+#include <cmath>
+#include <starling/error.hpp>
+
+#include "designer/spectrum.hpp"
+#include "designer/study.hpp"
+#include "network/analysis.hpp"
+#include "network/random.hpp"
+
+namespace starling::designer {
+namespace {
+
+constexpr std::size_t kKrylovSteps = 120;
+constexpr std::size_t kMaxRefinements = 6;
+/// Link updates to spend on one measurement of a filter's rate.
+constexpr double kProbeWork = 5e8;
+constexpr std::size_t kMaxProbeRounds = 4000;
+
+/// Every eigenvalue with three companions, at `margin` times its distance from 1. A filter for these still
+/// works where rounding has moved the eigenvalues, as it does when the matrix is far from normal.
+Region inflated(const Points& eigenvalues, double margin) {
+  Region region{Method::oracle, margin, eigenvalues};
+  for (const Complex z : eigenvalues) {
+    for (const Complex way : {Complex(1), Complex(-1), Complex(0, 1)}) {
+      region.points.push_back(z + way * margin * std::abs(1.0 - z));
+    }
+  }
+  return region;
+}
+
+class GraphStudy {
+ public:
+  GraphStudy(const Graph& graph, const DesignOptions& options, const Workers& workers)
+      : options_(options),
+        workers_(workers),
+        spectrum_(graph, options.mode),
+        dense_(graph.size() <= kMaxDenseNodes) {
+    testbed_.hops = options.hops ? *options.hops : diameter_bound(graph);
+    for (std::size_t index = 0; index < (dense_ ? 4 : 1); ++index) {
+      testbed_.rehearsals.emplace_back(graph, testbed_.hops, Random::derive(~options.seed, index), options);
+    }
+  }
+
+  Study run() {
+    if (dense_) {
+      choose_from_eigenvalues();
+    } else {
+      choose_from_ritz_values();
+    }
+    const Roots plain = plain_iteration(options_.alpha);
+    const double plain_rounds = mean_rounds(testbed_.rehearsals, plain, std::nullopt, workers_);
+    const bool helps = std::isfinite(best_.rounds) && (options_.degree || best_.rounds < plain_rounds);
+
+    Study found;
+    found.eigenvalues = testbed_.spectra[0];
+    found.adopt(best_, regions_, helps, options_.alpha);
+    Evidence& evidence = found.design.evidence.emplace();
+    evidence.plain_rate = rate(plain, found.eigenvalues);
+    // Rounding caps what one period can gain, however small the polynomial is at the eigenvalues.
+    found.rate = helps ? std::max(best_.rate, std::log(1e-16) / degree_of(found.roots)) : evidence.plain_rate;
+    evidence.mean_rate = evidence.worst_rate = found.rate;
+    if (std::isfinite(plain_rounds)) evidence.plain_rounds = plain_rounds;
+    evidence.rounds = helps ? best_.rounds : evidence.plain_rounds;
+    if (!helps) {
+      found.design.notes.push_back(fmt::format("no filter {}: this is the plain iteration",
+                                               options_.degree
+                                                   ? "of this degree converged when run on this graph"
+                                                   : "saves rounds on this graph"));
+    }
+    return found;
+  }
+
+ private:
+  void choose_from_eigenvalues() {
+    const Points eigenvalues = spectrum_.dense();
+    testbed_.spectra = {eigenvalues};
+    regions_ = {{Method::oracle, std::nullopt, eigenvalues}};
+    best_ = fewest_rounds(regions_, testbed_, options_, workers_);
+    for (const double margin : {1e-6, 1e-3, 3e-2}) {
+      if (best_.rounds <
+          1.25 * estimate_rounds(best_.rate, degree_of(best_.fit.roots), testbed_.hops, options_.tolerance))
+        break;
+      std::vector<Region> wider{inflated(eigenvalues, margin)};
+      Candidate other = fewest_rounds(wider, testbed_, options_, workers_);
+      if (other.rounds >= best_.rounds) continue;
+      best_ = std::move(other);
+      regions_ = std::move(wider);
+    }
+  }
+
+  /// Arnoldi's method from a random vector misses eigenvalues. What a filter leaves of a vector is made of
+  /// just the modes that it damps least, so Arnoldi's method from there finds the ones that matter.
+  void choose_from_ritz_values() {
+    Points ritz;
+    for (const Points& part : workers_.map("estimating the spectrum", 2, [&](std::size_t index) {
+           return spectrum_.krylov(kKrylovSteps - 13 * index, spectrum_.random_vector(options_.seed + index));
+         })) {
+      ritz.insert(ritz.end(), part.begin(), part.end());
+    }
+    Testbed unrehearsed{.hops = testbed_.hops};
+    Vector left = spectrum_.random_vector(~options_.seed);
+    for (std::size_t refinement = 0;; ++refinement) {
+      if (options_.progress) options_.progress("refining the spectrum", refinement, kMaxRefinements);
+      unrehearsed.spectra = {ritz};
+      regions_ = {{Method::oracle, std::nullopt, widened(ritz, 0.5, 1)}};
+      const Candidate trial = fewest_rounds(regions_, unrehearsed, options_, workers_);
+      if (!std::isfinite(trial.rate) || refinement == kMaxRefinements) break;
+      const double measured = probe(trial, left);
+      if (measured < 0.95 * trial.rate && refinement > 0) break;
+      const Points more = spectrum_.krylov(kKrylovSteps / 2, left);
+      ritz.insert(ritz.end(), more.begin(), more.end());
+    }
+    testbed_.spectra = {ritz};
+    best_ = fewest_rounds(regions_, testbed_, options_, workers_);
+  }
+
+  /// The filter's rate by the power method, which leaves its least damped modes in `x`.
+  double probe(const Candidate& candidate, Vector& x) const {
+    const std::size_t degree = degree_of(candidate.fit.roots);
+    const double rounds =
+        std::min<double>({kProbeWork / testbed_.rehearsals[0].work(), kMaxProbeRounds, 2 * candidate.rounds});
+    const auto half = static_cast<std::size_t>(std::max(2.0, rounds / degree / 2));
+    double growth = 0;
+    for (std::size_t period = 0; period < 2 * half; ++period) {
+      const double change = spectrum_.filter(candidate.fit.roots, x);
+      if (period >= half) growth += change;
+    }
+    return growth / (half * degree);
+  }
+
+  const DesignOptions& options_;
+  const Workers& workers_;
+  Spectrum spectrum_;
+  bool dense_;
+  Testbed testbed_;
+  std::vector<Region> regions_;
+  Candidate best_;
+};
+
+}  // namespace
+
+Study study_graph(const Graph& graph, const DesignOptions& options, const Workers& workers) {
+  if (options.method != Method::automatic && options.method != Method::oracle) {
+    throw InputError(fmt::format(
+        "the method '{}' needs a random model; for a known graph use 'oracle', or make it a model with "
+        "--link-loss or --as-probabilities",
+        to_string(options.method)));
+  }
+  require_tractable(graph);
+  if (!strongly_connected(graph))
+    throw InputError("the graph is not strongly connected, so it has no average");
+  return GraphStudy(graph, options, workers).run();
+}
+
+}  // namespace starling::designer
