@@ -1,12 +1,13 @@
 find_package(ZLIB REQUIRED GLOBAL)
 
 starling_library(network
-  SOURCES components.cpp diameter.cpp draw.cpp graph.cpp hosts.cpp read_network.cpp readings.cpp
+  SOURCES components.cpp diameter.cpp draw.cpp graph.cpp hosts.cpp inspect.cpp inspect_output.cpp mixing.cpp
+          read_network.cpp readings.cpp search.cpp
           formats/adjacency.cpp formats/block_model.cpp formats/edge_table.cpp formats/link_list.cpp
           formats/node_names.cpp
           text/numbers.cpp text/rows.cpp text/source.cpp text/table.cpp text/words.cpp
   PUBLIC starling::base
-  PRIVATE ZLIB::ZLIB)
+  PRIVATE ZLIB::ZLIB nlohmann_json::nlohmann_json)
 # A seed must give the same graph on processors with and without fused multiply-add.
 target_compile_options(starling_network PRIVATE -ffp-contract=off)
 

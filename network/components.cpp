@@ -3,26 +3,15 @@
 #include <numeric>
 
 #include "network/analysis.hpp"
+#include "network/search.hpp"
 
 namespace starling {
 namespace {
 
 constexpr NodeId kNone = std::numeric_limits<NodeId>::max();
 
-/// Whether following `sources` from node 0 visits every node.
 bool all_reach_first(const Graph& graph) {
-  std::vector<bool> seen(graph.size());
-  std::vector<NodeId> queue{0};
-  queue.reserve(graph.size());
-  seen[0] = true;
-  for (std::size_t head = 0; head < queue.size() && queue.size() < graph.size(); ++head) {
-    for (const NodeId source : graph.sources(queue[head])) {
-      if (seen[source]) continue;
-      seen[source] = true;
-      queue.push_back(source);
-    }
-  }
-  return queue.size() == graph.size();
+  return Search(graph, 0).order.size() == graph.size();
 }
 
 /// Whether node 0's data reaches every node. A few passes in memory order settle that for most graphs, at

@@ -7,38 +7,10 @@
 #include <stdexcept>
 
 #include "network/analysis.hpp"
+#include "network/search.hpp"
 
 namespace starling {
 namespace {
-
-/// A breadth-first search along `sources`.
-struct Search {
-  std::vector<NodeId> hops;
-  std::vector<NodeId> order;  ///< Nearest first.
-
-  Search(const Graph& graph, NodeId start) : hops(graph.size()), order{start} {
-    std::vector<bool> seen(graph.size());
-    seen[start] = true;
-    order.reserve(graph.size());
-    for (std::size_t head = 0; head < order.size() && order.size() < graph.size(); ++head) {
-      for (const NodeId source : graph.sources(order[head])) {
-        if (seen[source]) continue;
-        seen[source] = true;
-        hops[source] = hops[order[head]] + 1;
-        order.push_back(source);
-      }
-    }
-    if (order.size() < graph.size()) throw std::invalid_argument("the graph is not strongly connected");
-  }
-
-  /// The hops to the farthest node left in `order`.
-  std::size_t depth() const { return order.empty() ? 0 : hops[order.back()]; }
-  /// How many nodes are that far.
-  std::size_t fringe() const {
-    return order.end() - std::partition_point(order.begin(), order.end(),
-                                              [&](NodeId node) { return hops[node] < depth(); });
-  }
-};
 
 /// The greatest depth of the searches from up to 64 nodes, each a bit of a word. Adds its steps to `work`.
 std::size_t deepest_search(const Graph& graph, std::span<const NodeId> starts, std::size_t& work) {
@@ -89,6 +61,8 @@ std::array<Search, 2> search_from_centre(const BothWays& ways, std::size_t& leas
   NodeId centre = 0;
   for (NodeId node = 1; node < nodes; ++node) centre = degree(node) > degree(centre) ? node : centre;
   std::array<Search, 2> best{Search(*ways[0], centre), Search(*ways[1], centre)};
+  if (best[0].order.size() < nodes || best[1].order.size() < nodes)
+    throw std::invalid_argument("the graph is not strongly connected");
   std::array<NodeId, 2> extremes{best[0].order.back(), best[1].order.back()};
   std::array<std::vector<NodeId>, 2> farthest{best[0].hops, best[1].hops};
   least = std::max(best[0].depth(), best[1].depth());
