@@ -9,6 +9,8 @@
 #include <numeric>
 #include <starling/error.hpp>
 
+#include "base/encoding.hpp"
+
 namespace starling {
 namespace {
 
@@ -54,7 +56,8 @@ struct TomlValue::Place {
 
 TomlValue TomlValue::parse(std::string_view text, const std::string& file) {
   try {
-    const auto root = std::make_shared<const toml::table>(toml::parse(text));
+    const auto root =
+        std::make_shared<const toml::table>(toml::parse(decode_text(std::string(text), file).text));
     return TomlValue(std::make_shared<Place>(Place{root, root.get(), file, ""}));
   } catch (const toml::parse_error& error) {
     throw InputError(file, error.source().begin.line, error.description());

@@ -1,43 +1,21 @@
 #include <fmt/core.h>
 
 #include "network/analysis.hpp"
+#include "network/formats/detect.hpp"
 #include "network/formats/formats.hpp"
-#include "network/text/rows.hpp"
 #include "network/text/words.hpp"
 
 namespace starling {
 namespace {
 
-/// The text from its first line that is neither blank nor a comment.
-std::string_view after_comments(std::string_view text) {
-  for (text = trim(text); is_comment(text);)
-    text = trim(text.substr(std::min(text.find_first_of("\r\n"), text.size())));
-  return text;
-}
-
-/// Whether a line is a TOML table's heading, or gives a key a value.
-bool is_toml(std::string_view line) {
-  line = trim(line.substr(0, line.find('#')));
-  const auto is_key = [](std::string_view key) {
-    return !key.empty() && trim(key).find_first_of(" \t,;|{") == std::string_view::npos;
-  };
-  if (line.starts_with('[') && line.ends_with(']')) return is_key(line.substr(1, line.size() - 2));
-  const std::size_t equals = line.find('=');
-  if (equals == std::string_view::npos || !is_key(line.substr(0, equals))) return false;
-  const std::string_view value = trim(line.substr(equals + 1));
-  return line.substr(0, equals).ends_with(' ') || value.starts_with('[') || value.starts_with('{') ||
-         is_one_of(line.substr(0, equals), {"inside", "across", "blocks.inside", "blocks.across"});
-}
-
-bool is_model(const Source& source) {
-  const std::string_view body = after_comments(source.text());
-  return is_toml(body.substr(0, body.find_first_of("\r\n"))) || body.starts_with("[blocks") ||
-         (source.path().ends_with(".toml") && body.find('=') != std::string_view::npos);
-}
-
-Network read_graph(Source& source, const ReadOptions& options) {
+Network read_graph(Source& source, Format format, const ReadOptions& options) {
   LinkList links(source, options);
-  read_edge_table(source, links);
+  if (format == Format::edge_table) read_edge_table(source, links);
+  if (format == Format::matrix_market) read_matrix_market(source, links);
+  if (format == Format::graphml) read_graphml(source, links);
+  if (format == Format::gml) read_gml(source, links);
+  if (format == Format::netjson) read_netjson(source, links);
+  if (format == Format::k7) read_k7(source, links);
   return links.finish();
 }
 
@@ -97,11 +75,12 @@ void require_connected(Source& source, const ReadOptions& options, Network& netw
 }  // namespace
 
 NetworkFile read_network(Source& source, const ReadOptions& options) {
-  if (is_model(source)) {
+  const Format format = detect_format(source);
+  if (format == Format::block_model) {
     BlockModel model = read_block_model(source, options);
     return {std::move(model), source.take_notes()};
   }
-  Network network = read_graph(source, options);
+  Network network = read_graph(source, format, options);
   require_connected(source, options, network);
   return {std::move(network), source.take_notes()};
 }

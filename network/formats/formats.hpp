@@ -10,6 +10,11 @@ namespace starling {
 
 BlockModel read_block_model(Source& source, const ReadOptions& options);
 void read_edge_table(Source& source, LinkList& links);
+void read_matrix_market(Source& source, LinkList& links);
+void read_graphml(Source& source, LinkList& links);
+void read_gml(Source& source, LinkList& links);
+void read_netjson(Source& source, LinkList& links);
+void read_k7(Source& source, LinkList& links);
 
 /// The attributes that may hold a link's number, the likeliest first, as `keyword` spells them.
 inline const std::initializer_list<std::string_view> kNumberWords{

@@ -49,9 +49,17 @@ bool LinkList::keeps(const ListedLink& link) {
   return true;
 }
 
+void LinkList::declare_node(std::string_view name, std::size_t line) {
+  if (has_node(name)) source_.fail(line, fmt::format("a second node has the id {}", in_quotes(name)));
+  add_node(name, line);
+  declares_nodes_ = true;
+}
+
 void LinkList::add(const ListedLink& link) {
+  const std::size_t known = names_.size();
   const NodeId from = names_.add(link.source, link.line);
   const NodeId to = names_.add(link.target, link.line);
+  if (declares_nodes_ && names_.size() > known) undeclared_.add(link.line);
   if (from == to) return self_loops_.add(link.line);
   if (!keeps(link)) return;
   links_.push_back({from, to});
@@ -79,6 +87,9 @@ void LinkList::write_notes(std::size_t repeats) {
     source_.note(tally.line, fmt::format("dropped {}{}{}", counted(tally.count, noun), why,
                                          tally.count > 1 ? ", the first on this line" : ""));
   };
+  if (undeclared_.count > 0)
+    source_.note(undeclared_.line,
+                 "this link names a node that the list of nodes lacks; such nodes are added");
   dropped(self_loops_, "self-loop", "");
   dropped(zeros_, "link", " with the number 0");
   if (uses_numbers()) dropped(unnumbered_, "link", " with no number");

@@ -24,7 +24,10 @@ class LinkList {
   /// Whether a flag gives the links' numbers a meaning.
   bool uses_numbers() const { return options_.as_probabilities || options_.min_probability; }
 
+  /// A node that may have no links.
   void add_node(std::string_view name, std::size_t line) { names_.add(name, line); }
+  /// For formats that list their nodes before their links: refuses a repeat, and has links to others noted.
+  void declare_node(std::string_view name, std::size_t line);
   bool has_node(std::string_view name) const { return names_.contains(name); }
   void add(const ListedLink& link);
 
@@ -48,7 +51,8 @@ class LinkList {
   NodeNames names_;
   std::vector<Link> links_;
   std::vector<double> probabilities_;
-  Tally self_loops_, numbered_, unnumbered_, zeros_, weak_, improbable_;
+  Tally self_loops_, numbered_, unnumbered_, zeros_, weak_, improbable_, undeclared_;
+  bool declares_nodes_ = false;
 };
 
 }  // namespace starling

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "network/text/numbers.hpp"
 #include "network/text/words.hpp"
@@ -36,9 +37,9 @@ bool commas_are_decimal(const Row& row) {
 
 }  // namespace
 
-Table::Table(Source& source, const HeaderTest& is_header)
+Table::Table(Source& source, const HeaderTest& is_header, bool skip_first_line)
     : source_(source), body_(source.text()), scanner_(source, {}, 1, kBlanks), comment_scanner_(scanner_) {
-  read_preamble();
+  read_preamble(skip_first_line);
   for (const char separator : kSeparators) {
     if (declared_separator_.value_or(separator) != separator) continue;
     start(separator);
@@ -58,7 +59,7 @@ Table::Table(Source& source, const HeaderTest& is_header)
   }
 }
 
-void Table::read_preamble() {
+void Table::read_preamble(bool skip_first_line) {
   for (; !body_.empty(); ++body_line_) {
     const std::string_view whole = body_.substr(0, body_.find_first_of("\r\n"));
     const std::string_view line = trim(whole);
@@ -71,7 +72,7 @@ void Table::read_preamble() {
       }
     } else if (whole.size() == 5 && whole.starts_with("sep=")) {  // Excel's hint
       declared_separator_ = whole[4];
-    } else if (!line.empty()) {
+    } else if (!line.empty() && !std::exchange(skip_first_line, false)) {
       return;
     }
     body_.remove_prefix(whole.size());

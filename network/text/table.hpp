@@ -13,7 +13,8 @@ class Table {
   using HeaderTest = std::function<bool(const Row&)>;
 
   /// `is_header` recognises a header by its words; it may also stand in a comment just above the rows.
-  Table(Source& source, const HeaderTest& is_header);
+  /// With `skip_first_line`, the table starts below the file's first line of text.
+  Table(Source& source, const HeaderTest& is_header, bool skip_first_line = false);
   Table(const Table&) = delete;
 
   char separator() const { return separator_; }
@@ -36,7 +37,7 @@ class Table {
   std::size_t first_hollow_line() const { return scanner_.first_hollow_line(); }
 
  private:
-  void read_preamble();
+  void read_preamble(bool skip_first_line);
   void start(char separator);
   bool find_header(const HeaderTest& is_header);
   char likeliest_separator();
