@@ -139,7 +139,7 @@ Result Averager::result() const {
     case Verdict::stopped:
       result.status = Status::stopped;
       for (std::size_t k = 0; k < plan_->length; ++k)
-        result.value.push_back(state_[k].high / state_.back().high);
+        result.value.push_back(estimate(k));
       if (!std::all_of(result.value.begin(), result.value.end(), [](double x) { return std::isfinite(x); })) {
         result.value.clear();  // a relay that no weight has reached
       }

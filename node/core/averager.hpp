@@ -23,6 +23,10 @@ class Averager {
 
   bool running() const { return verdict_ == Verdict::go_on; }
   std::uint64_t round() const { return round_; }
+  /// The node's own y/w as of the last step that changed it; not finite while w is 0.
+  double estimate(std::size_t component) const {
+    return referee_.offset(component) + state_[component].high / state_.back().high;
+  }
   /// Once it is no longer running. The epoch, and who was missing, are the caller's to fill in.
   Result result() const;
 

@@ -30,6 +30,7 @@ std::string reading_problem(std::span<const double> reading, std::size_t own_len
 
 void Core::Protocol::submit(std::span<const double> reading) {
   if (!ready()) throw std::logic_error("Core::submit needs Core::ready");
+  if (options_.terms.fixed_rounds && outcome_) return close();
   if (behind()) return fail(kLeftBehind, false);
 
   if (const std::string problem = reading_problem(reading, length_is_own_ ? length_ : 0); !problem.empty()) {
@@ -209,7 +210,6 @@ void Core::Protocol::finish(Result result, bool binds_neighbours) {
   outcome_ = result;
   results.push_back(std::move(result));
   active_ = fresh_ = false;
-  closing_ = closing_ || options_.terms.fixed_rounds.has_value();
   enter_epoch(epoch_ + 1);
   broadcast();
 }

@@ -42,6 +42,7 @@ class Referee {
   void snapshot(const Plan& plan, std::span<Mass> state, bool overflowed, double* interval);
   Verdict judge(const Plan& plan, bool lazy, std::uint64_t round, const double* interval);
 
+  double offset(std::size_t component) const { return components_[component].offset; }
   /// Of the last valid interval.
   std::vector<double> midpoint() const;
   double bound() const { return bound_; }

@@ -1,0 +1,51 @@
+#include "sim/lockstep.hpp"
+
+#include <algorithm>
+
+namespace starling {
+
+Lockstep::Lockstep(const Scenario& scenario, const Terms& terms, const Readings& readings)
+    : graph_(scenario.graph),
+      plan_(terms, terms.diameter, readings.length),
+      nodes_(graph_.size()),
+      frames_(graph_.size() * plan_.frame_size()),
+      next_frames_(frames_.size()) {
+  for (NodeId node = 0; node < nodes_.size(); ++node) {
+    nodes_[node].start(plan_, readings.values[node], scenario.listeners.sources(node).size(),
+                       &frames_[node * plan_.frame_size()]);
+    sources_.resize(std::max(sources_.size(), graph_.sources(node).size()));
+  }
+}
+
+void Lockstep::advance() {
+  constexpr NodeId kLookAhead = 2;
+  const std::size_t size = plan_.frame_size();
+  const double* frames = frames_.data();
+  for (NodeId node = 0; node < nodes_.size(); ++node) {
+    if (node + kLookAhead < nodes_.size()) {
+      for (const NodeId source : graph_.sources(node + kLookAhead)) {
+        __builtin_prefetch(frames + source * size);
+        __builtin_prefetch(frames + source * size + size - 1);
+      }
+    }
+    std::size_t count = 0;
+    for (const NodeId source : graph_.sources(node)) sources_[count++] = frames + source * size;
+    nodes_[node].advance(frames + node * size, {sources_.data(), count}, &next_frames_[node * size]);
+  }
+  frames_.swap(next_frames_);
+}
+
+Run run_lockstep(const Scenario& scenario) {
+  Run run{.answers = std::vector<std::vector<Answer>>(scenario.graph.size())};
+  for (std::size_t epoch = 0; epoch < scenario.epochs.size(); ++epoch) {
+    Lockstep network(scenario, scenario.terms, scenario.epochs[epoch]);
+    for (; network.running(); run.messages += scenario.graph.link_count()) network.advance();
+    for (NodeId node = 0; node < run.answers.size(); ++node) {
+      run.answers[node].push_back({network.nodes()[node].result(), epoch});
+      run.answers[node].back().result.epoch = epoch;
+    }
+  }
+  return run;
+}
+
+}  // namespace starling

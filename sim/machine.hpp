@@ -1,0 +1,21 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+namespace starling {
+
+/// Raises this process's soft limits as far as the nodes need, or throws an InputError that names the
+/// limit in the way. `connections` counts each at both its ends.
+void make_room(std::size_t processes, std::size_t connections, std::size_t most_neighbours);
+
+/// A process's proportional set size in bytes, while it runs.
+std::optional<double> proportional_set_size(pid_t process);
+
+/// The starling-node beside the running program, or else the bare name, for PATH.
+std::string find_node_program();
+
+}  // namespace starling

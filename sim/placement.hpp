@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "node/config/config.hpp"
+#include "sim/scenario.hpp"
+
+namespace starling {
+
+/// Which nodes run on this machine, and how all of them are reached.
+struct Placement {
+  std::vector<NodeId> local;            ///< Ascending.
+  std::vector<Peer> peers;              ///< By node, like the next two.
+  std::vector<Address> listen;          ///< Needed for local nodes only.
+  std::vector<std::string> secret_keys;  ///< The same; none at all without encryption.
+  /// Called when the local nodes have all their results, before they are told to end.
+  std::function<void()> before_release;
+};
+
+/// Every node on this machine, at addresses that no other simulation uses and that leave nothing behind:
+/// abstract ipc names, or with `tcp` a loopback address for each node.
+Placement place_locally(std::size_t nodes, bool tcp, bool encrypt);
+
+}  // namespace starling

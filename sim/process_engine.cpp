@@ -1,0 +1,249 @@
+#include "sim/process_engine.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/epoll.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <array>
+#include <system_error>
+
+#include "base/descriptor.hpp"
+#include "base/spawn.hpp"
+#include "base/stop_signals.hpp"
+#include "sim/machine.hpp"
+#include "sim/result_line.hpp"
+
+namespace starling {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+struct Interrupted {
+  int signal;
+};
+
+[[noreturn]] void fail(const char* action) {
+  throw std::system_error(errno, std::generic_category(), action);
+}
+
+/// A file that exists only as a descriptor, which a child opens by the same path.
+struct MemoryFile {
+  explicit MemoryFile(std::string_view content) : file(::memfd_create("starling", MFD_CLOEXEC)) {
+    if (!file || !file.write_all(content)) fail("cannot make a file in memory");
+  }
+  std::string path() const { return fmt::format("/proc/self/fd/{}", file.get()); }
+  std::pair<int, int> passed() const { return {file.get(), file.get()}; }
+
+  Descriptor file;
+};
+
+std::pair<Descriptor, Descriptor> make_channel() {
+  std::array<int, 2> ends{};
+  if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) fail("cannot make a socket pair");
+  return {Descriptor(ends[0]), Descriptor(ends[1])};
+}
+
+class Flock {
+ public:
+  Flock(const Scenario& scenario, const Placement& placement, const ProcessOptions& options)
+      : scenario_(scenario), placement_(placement), options_(options), filter_(to_json(scenario.terms.filter)) {
+    run_.answers.resize(scenario.graph.size());
+    watch(signals_.descriptor(), kSignal);
+    watch(log_.first.get(), kLog);
+  }
+  Flock(const Flock&) = delete;
+  ~Flock() { kill_and_reap(); }
+
+  Run run() {
+    // A node connects to those with higher indices, so starting from the top saves retries.
+    for (auto node = placement_.local.rbegin(); node != placement_.local.rend(); ++node) {
+      start(*node);
+      handle_events(0);
+      if (options_.progress) options_.progress("starting", children_.size(), placement_.local.size());
+    }
+    // Once one node is through, the others are at most a few recoveries behind, unless they are stuck.
+    const auto patience = scenario_.startup_wait + 10 * scenario_.timeout;
+    while (finished_ < children_.size() && (!any_through_ || Clock::now() < last_output_ + patience)) handle_events(1000);
+    measure_memory();
+    if (placement_.before_release) placement_.before_release();
+
+    for (Child& child : children_) ::shutdown(child.channel.get(), SHUT_WR);
+    const auto deadline = Clock::now() + 2 * scenario_.timeout;
+    while (ended_ < children_.size() && Clock::now() < deadline) handle_events(100);
+    for (const Child& child : children_) {
+      run_.messages += child.messages;
+      if (!child.through) run_.crashed.push_back(child.node);
+    }
+    std::sort(run_.crashed.begin(), run_.crashed.end());
+    return std::move(run_);
+  }
+
+ private:
+  static constexpr std::uint64_t kSignal = ~std::uint64_t{0};
+  static constexpr std::uint64_t kLog = kSignal - 1;
+  static constexpr std::size_t kKeptLog = 2048;
+
+  struct Child {
+    NodeId node;
+    pid_t id;
+    Descriptor channel;  ///< Its standard input and output.
+    std::string pending;
+    std::size_t row = 0;
+    std::uint64_t messages = 0;
+    bool through = false;  ///< Has given its last result.
+  };
+
+  void watch(int descriptor, std::uint64_t tag) const {
+    epoll_event event{.events = EPOLLIN, .data = {.u64 = tag}};
+    if (::epoll_ctl(events_.get(), EPOLL_CTL_ADD, descriptor, &event) != 0) fail("cannot watch a node");
+  }
+
+  void start(NodeId node) {
+    const bool encrypted = !placement_.secret_keys.empty();
+    const MemoryFile key(encrypted ? placement_.secret_keys[node] : "");
+    ::fchmod(key.file.get(), 0600);
+    NodeConfig config{.name = scenario_.graph.name(node),
+                      .core = scenario_.options_for(node),
+                      .listen = placement_.listen[node],
+                      .filter_file = filter_.path(),
+                      .secret_key_file = encrypted ? key.path() : ""};
+    for (const Neighbour& neighbour : config.core.neighbours) config.peers.push_back(placement_.peers[neighbour.index]);
+    const MemoryFile text(to_toml(config));
+
+    std::vector<std::string> arguments{options_.program, text.path(), "--die-with", std::to_string(::getpid())};
+    if (const auto kill = scenario_.kills.find(node); kill != scenario_.kills.end()) {
+      arguments.insert(arguments.end(), {"--crash-at-round", std::to_string(kill->second)});
+    }
+    auto channel = make_channel();
+    const pid_t id = spawn(arguments, {{channel.second.get(), STDIN_FILENO}, {channel.second.get(), STDOUT_FILENO},
+                                       {log_.second.get(), STDERR_FILENO}, text.passed(), filter_.passed(), key.passed()});
+    children_.push_back({node, id, std::move(channel.first)});
+    watch(children_.back().channel.get(), children_.size() - 1);
+    give_reading(children_.back());
+  }
+
+  /// One line at a time, which the socket's buffer always holds. A dead node shows itself on the way back.
+  void give_reading(const Child& child) const {
+    const std::string line = fmt::format("{}\n", fmt::join(scenario_.epochs[child.row].values[child.node], ","));
+    ::send(child.channel.get(), line.data(), line.size(), MSG_NOSIGNAL);
+  }
+
+  void handle_events(int milliseconds) {
+    std::array<epoll_event, 64> ready{};
+    const int count = ::epoll_wait(events_.get(), ready.data(), ready.size(), milliseconds);
+    for (int i = 0; i < count; ++i) {
+      const std::uint64_t tag = ready[i].data.u64;
+      if (tag == kSignal) throw Interrupted{signals_.take()};
+      tag == kLog ? read_log() : read_output(children_[tag]);
+    }
+  }
+
+  void read_log() {
+    std::array<char, 16384> block;
+    const ssize_t count = ::recv(log_.first.get(), block.data(), block.size(), MSG_DONTWAIT);
+    if (count <= 0) return;
+    const std::string_view text(block.data(), static_cast<std::size_t>(count));
+    if (options_.verbose) fmt::print(stderr, "{}", text);
+    recent_log_ += text;
+    recent_log_.erase(0, recent_log_.size() - std::min(recent_log_.size(), kKeptLog));
+  }
+
+  void read_output(Child& child) {
+    std::array<char, 16384> block;
+    const ssize_t count = ::recv(child.channel.get(), block.data(), block.size(), MSG_DONTWAIT);
+    if (count < 0 && (errno == EAGAIN || errno == EINTR)) return;
+    if (count <= 0) return bury(child);
+    child.pending.append(block.data(), static_cast<std::size_t>(count));
+    for (std::size_t end = 0; (end = child.pending.find('\n')) != std::string::npos; child.pending.erase(0, end + 1)) {
+      take_result(child, parse_result_line(std::string_view(child.pending).substr(0, end)));
+    }
+  }
+
+  void take_result(Child& child, ResultLine line) {
+    const std::size_t next_row = line.result.epoch + 1;
+    run_.answers[child.node].push_back({std::move(line.result), std::exchange(child.row, next_row)});
+    child.messages = line.messages;
+    last_output_ = Clock::now();
+    if (options_.progress) options_.progress("averaging", ++results_, placement_.local.size() * scenario_.epochs.size());
+    if (child.row < scenario_.epochs.size()) return give_reading(child);
+    child.through = any_through_ = true;
+    ++finished_;
+  }
+
+  /// A node that was killed is a fault for the others to deal with. One that gave up is a failure of the run.
+  void bury(Child& child) {
+    ::epoll_ctl(events_.get(), EPOLL_CTL_DEL, child.channel.get(), nullptr);
+    child.channel.close();
+    int status = 0;
+    ::waitpid(std::exchange(child.id, 0), &status, 0);
+    ++ended_;
+    if (child.through) return;
+    ++finished_;
+    if (WIFSIGNALED(status) || WEXITSTATUS(status) == 0) return;
+    read_log();
+    recent_log_.erase(recent_log_.find_last_not_of('\n') + 1);
+    throw std::runtime_error(fmt::format("node '{}' ended with status {}: {}", scenario_.graph.name(child.node),
+                                         WEXITSTATUS(status), recent_log_.substr(recent_log_.rfind('\n') + 1)));
+  }
+
+  void measure_memory() {
+    double total = 0;
+    std::size_t measured = 0;
+    for (const Child& child : children_) {
+      if (const auto size = child.id != 0 ? proportional_set_size(child.id) : std::nullopt) {
+        total += *size;
+        ++measured;
+      }
+    }
+    if (measured > 0) run_.bytes_per_process = total / static_cast<double>(measured);
+  }
+
+  void kill_and_reap() {
+    for (const Child& child : children_) {
+      if (child.id != 0) ::kill(child.id, SIGKILL);
+    }
+    for (const Child& child : children_) {
+      if (child.id != 0) ::waitpid(child.id, nullptr, 0);
+    }
+  }
+
+  const Scenario& scenario_;
+  const Placement& placement_;
+  const ProcessOptions& options_;
+  const StopSignals signals_;
+  const MemoryFile filter_;
+  const Descriptor events_{::epoll_create1(EPOLL_CLOEXEC)};
+  const std::pair<Descriptor, Descriptor> log_ = make_channel();
+  std::vector<Child> children_;
+  std::string recent_log_;
+  std::size_t results_ = 0, finished_ = 0, ended_ = 0;
+  bool any_through_ = false;
+  Clock::time_point last_output_;
+  Run run_;
+};
+
+}  // namespace
+
+Run run_processes(const Scenario& scenario, const Placement& placement, const ProcessOptions& options) {
+  std::size_t connections = 0;
+  std::size_t most_neighbours = 0;
+  for (const NodeId node : placement.local) {
+    const std::size_t neighbours = scenario.graph.sources(node).size() + scenario.listeners.sources(node).size();
+    connections += neighbours;
+    most_neighbours = std::max(most_neighbours, std::min(neighbours, scenario.graph.size()));
+  }
+  make_room(placement.local.size(), connections, most_neighbours);
+  try {
+    return Flock(scenario, placement, options).run();
+  } catch (const Interrupted& interruption) {
+    std::raise(interruption.signal);
+    throw std::runtime_error("interrupted");
+  }
+}
+
+}  // namespace starling

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "sim/placement.hpp"
+#include "sim/scenario.hpp"
+
+namespace starling {
+
+struct ProcessOptions {
+  std::string program;  ///< The starling-node to run.
+  bool verbose = false;  ///< Pass on the nodes' logs.
+  /// Called as nodes start, and again as they finish an epoch.
+  std::function<void(std::string_view stage, std::size_t done, std::size_t total)> progress;
+};
+
+/// Runs each local node as a starling-node process. The run has answers for those nodes only.
+///
+/// Nothing touches the file system, and the kernel kills the nodes if this process dies. On a stop signal
+/// the nodes are killed and reaped, and the signal is raised again. Throws InputError when the machine's
+/// limits are too low.
+Run run_processes(const Scenario& scenario, const Placement& placement, const ProcessOptions& options);
+
+}  // namespace starling

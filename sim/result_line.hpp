@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstdint>
+#include <starling/core.hpp>
+#include <string_view>
+
+namespace starling {
+
+struct ResultLine {
+  Result result;
+  std::uint64_t messages = 0;
+};
+
+/// Reads one line of a daemon's output. Throws std::exception for anything else.
+ResultLine parse_result_line(std::string_view line);
+
+}  // namespace starling

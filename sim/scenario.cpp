@@ -1,0 +1,37 @@
+#include "sim/scenario.hpp"
+
+#include <algorithm>
+
+#include "network/analysis.hpp"
+#include "network/random.hpp"
+#include "node/config/topology.hpp"
+
+namespace starling {
+
+Scenario::Scenario(Graph network, std::vector<Readings> readings, Terms wanted)
+    : graph(std::move(network)),
+      listeners(graph.reversed()),
+      epochs(std::move(readings)),
+      terms(std::move(wanted)),
+      // A round takes time in proportion to the links when all nodes share a few cores.
+      timeout(2000 + graph.link_count() / 2),
+      startup_wait(2 * timeout + std::chrono::milliseconds(10'000 + 50 * graph.size())) {
+  terms.nodes = static_cast<std::uint32_t>(graph.size());
+  terms.diameter = static_cast<std::uint32_t>(std::max<std::size_t>(1, diameter_bound(graph)));
+  terms.hop_bound = roomy_hop_bound(terms.nodes, terms.diameter);
+}
+
+CoreOptions Scenario::options_for(NodeId node) const {
+  const auto name = [&](NodeId other) { return graph.name(other); };
+  return {terms, node, merge_neighbours(graph.sources(node), listeners.sources(node), name), epochs[0].length,
+          timeout, startup_wait};
+}
+
+Readings random_readings(std::size_t nodes, std::uint64_t seed) {
+  Random random(seed);
+  Readings readings{.length = 1, .values = std::vector<std::vector<double>>(nodes)};
+  for (std::vector<double>& value : readings.values) value = {random.uniform()};
+  return readings;
+}
+
+}  // namespace starling

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <starling/core.hpp>
+#include <starling/network.hpp>
+#include <vector>
+
+#include "network/readings.hpp"
+
+namespace starling {
+
+/// What every engine runs.
+struct Scenario {
+  /// Works out the hop bounds, and timeouts that suit a network sharing one machine. `network` must be
+  /// strongly connected and `readings` hold at least one epoch.
+  Scenario(Graph network, std::vector<Readings> readings, Terms wanted = {});
+
+  CoreOptions options_for(NodeId node) const;
+
+  Graph graph;
+  Graph listeners;  ///< The graph reversed.
+  std::vector<Readings> epochs;
+  Terms terms;
+  std::chrono::milliseconds timeout, startup_wait;
+  std::map<NodeId, std::uint64_t> kills;  ///< The round at which a node crashes.
+};
+
+Readings random_readings(std::size_t nodes, std::uint64_t seed);
+
+struct Answer {
+  Result result;
+  std::size_t row = 0;  ///< Whose reading the node gave: its epoch's, unless it joined a later one with it.
+};
+
+/// What came of a scenario.
+struct Run {
+  std::vector<std::vector<Answer>> answers;  ///< By node, in order.
+  std::vector<NodeId> crashed;
+  std::uint64_t messages = 0;
+  std::optional<double> bytes_per_process;  ///< Mean proportional set size.
+};
+
+}  // namespace starling

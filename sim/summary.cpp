@@ -1,0 +1,160 @@
+#include "sim/summary.hpp"
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+
+#include "base/quote.hpp"
+#include "sim/truth.hpp"
+
+namespace starling {
+namespace {
+
+int gravity(Status status) {
+  return status == Status::failed ? 3 : status == Status::degraded ? 2 : status == Status::converged ? 1 : 0;
+}
+
+double peak_bytes() {
+  rusage usage{};
+  ::getrusage(RUSAGE_SELF, &usage);
+  return 1024.0 * static_cast<double>(usage.ru_maxrss);
+}
+
+std::string json_list(const std::vector<double>& values) {
+  return values.empty() ? "null" : fmt::format("[{}]", fmt::join(values, ","));
+}
+
+std::string json_number(std::optional<double> value) {
+  return value ? fmt::format("{}", *value) : "null";
+}
+
+std::vector<std::string> quoted_names(const Graph& graph, const std::vector<NodeId>& nodes) {
+  std::vector<std::string> names(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) names[i] = quote(graph.name(nodes[i]));
+  return names;
+}
+
+std::string result_fields(const Graph& graph, const Result& result) {
+  std::string text = fmt::format(R"("epoch":{},"status":"{}","value":{},"bound":{},"rounds":{})", result.epoch,
+                                 to_string(result.status), json_list(result.value),
+                                 json_number(result.has_bound() ? std::optional(result.bound) : std::nullopt), result.rounds);
+  if (result.status == Status::degraded) text += fmt::format(R"(,"missing":[{}])", fmt::join(quoted_names(graph, result.missing), ","));
+  if (result.status == Status::failed) text += R"(,"reason":)" + quote(result.reason);
+  return text;
+}
+
+std::string shown(const std::vector<double>& values) {
+  constexpr std::size_t kMost = 8;
+  return fmt::format("{:.15g}{}", fmt::join(values.data(), values.data() + std::min(values.size(), kMost), ", "),
+                     values.size() > kMost ? ", ..." : "");
+}
+
+void add_row(std::string& text, std::string_view name, const std::string& value) {
+  text += fmt::format("{:<10}{}\n", name, value);
+}
+
+void describe_epoch(std::string& text, const Scenario& scenario, const EpochSummary& epoch) {
+  const Result& result = epoch.worst;
+  add_row(text, "status", fmt::format("{} ({} of {} nodes finished)", to_string(result.status), epoch.finished, scenario.graph.size()));
+  if (result.status == Status::failed) add_row(text, "reason", result.reason);
+  if (!result.missing.empty()) add_row(text, "missing", fmt::format("{}", fmt::join(quoted_names(scenario.graph, result.missing), ", ")));
+  if (result.has_bound()) add_row(text, "value", fmt::format("{} ± {:.2g}", shown(result.value), result.bound));
+  if (result.status == Status::stopped && !result.value.empty()) {
+    add_row(text, "estimate", shown(result.value) + " (one node's; --json gives each)");
+  }
+  if (epoch.truth) add_row(text, "truth", shown(*epoch.truth));
+  if (epoch.error) add_row(text, "error", fmt::format("{:.2g} at the worst node", *epoch.error));
+  add_row(text, "rounds", fmt::format("{}{}", epoch.rounds, result.filter_abandoned ? " (the guard fell back on the lazy iteration)" : ""));
+}
+
+void describe_series(std::string& text, const Summary& summary) {
+  text += fmt::format("{:>7}  {:<10}{:>7}  {:<9}{:<9}value\n", "epoch", "status", "rounds", "bound", "error");
+  for (std::size_t i = 0; i < summary.epochs.size(); ++i) {
+    const EpochSummary& epoch = summary.epochs[i];
+    const Result& result = epoch.worst;
+    text += fmt::format("{:>7}  {:<10}{:>7}  ", i, to_string(result.status), epoch.rounds);
+    text += result.has_bound() ? fmt::format("{:<9.2g}{:<9}{}\n", result.bound,
+                                             epoch.error ? fmt::format("{:.2g}", *epoch.error) : "", shown(result.value))
+                               : result.reason + '\n';
+  }
+  add_row(text, "status", std::string(to_string(summary.status)));
+}
+
+}  // namespace
+
+Summary summarize(const Scenario& scenario, const Run& run) {
+  Summary summary{.epochs = std::vector<EpochSummary>(scenario.epochs.size()), .status = Status::stopped};
+  Truth truth(scenario, run);
+  for (const std::vector<Answer>& answers : run.answers) {
+    for (const Answer& answer : answers) {
+      const Result& result = answer.result;
+      const std::optional<double> error = truth.error(result);
+      // A degraded weighted average also depends on which links were left, and a result does not say.
+      const bool checkable = result.status == Status::converged || (result.has_bound() && scenario.terms.mode == Mode::exact);
+      if (checkable && error && !(*error <= result.bound)) ++summary.outside_bound;
+      if (result.epoch >= summary.epochs.size()) continue;  // a restarted node that found the run over
+
+      EpochSummary& epoch = summary.epochs[result.epoch];
+      if (epoch.finished++ == 0 || gravity(result.status) > gravity(epoch.worst.status)) epoch.worst = result;
+      epoch.rounds = std::max(epoch.rounds, result.rounds);
+      epoch.error = std::max(epoch.error, error);
+    }
+  }
+  for (std::size_t i = 0; i < summary.epochs.size(); ++i) {
+    EpochSummary& epoch = summary.epochs[i];
+    epoch.worst.epoch = i;
+    if (gravity(epoch.worst.status) > gravity(summary.status)) summary.status = epoch.worst.status;
+    if (epoch.worst.status == Status::failed) continue;
+    if (const auto& average = truth.average(i, epoch.worst.missing)) epoch.truth.emplace(average->begin(), average->end());
+  }
+  return summary;
+}
+
+std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary) {
+  const Terms& terms = scenario.terms;
+  std::string text;
+  add_row(text, "network", fmt::format("{} nodes, {} links, at most {} hops across", terms.nodes, scenario.graph.link_count(), terms.diameter));
+  const bool plain = terms.filter.coefficients == Filter().coefficients;
+  add_row(text, "filter", fmt::format("{}, {} mode", plain ? "none" : fmt::format("degree {}", terms.filter.degree()), to_string(terms.mode)));
+  if (!run.crashed.empty()) add_row(text, "crashed", fmt::format("{}", fmt::join(quoted_names(scenario.graph, run.crashed), ", ")));
+  summary.epochs.size() == 1 ? describe_epoch(text, scenario, summary.epochs[0]) : describe_series(text, summary);
+  if (summary.outside_bound > 0) add_row(text, "WRONG", fmt::format("{} results lie outside their bound", summary.outside_bound));
+  add_row(text, "messages", std::to_string(run.messages));
+  add_row(text, "time", fmt::format("{:.2f} s, {} engine", summary.seconds, summary.engine));
+  add_row(text, "memory", run.bytes_per_process ? fmt::format("{:.2f} MB a node (PSS)", *run.bytes_per_process / 1e6)
+                                                : fmt::format("{:.0f} MB at the peak", peak_bytes() / 1e6));
+  return text;
+}
+
+std::string summary_json(const Scenario& scenario, const Run& run, const Summary& summary) {
+  const Graph& graph = scenario.graph;
+  std::uint64_t rounds = 0;
+  std::optional<double> error;
+  std::string reason;
+  std::vector<std::string> epochs;
+  for (const EpochSummary& epoch : summary.epochs) {
+    rounds = std::max(rounds, epoch.rounds);
+    error = std::max(error, epoch.error);
+    if (reason.empty() && epoch.worst.status == Status::failed) reason = R"("reason":)" + quote(epoch.worst.reason) + ',';
+    epochs.push_back(fmt::format(R"({{{},"filter_abandoned":{},"truth":{},"error":{}}})", result_fields(graph, epoch.worst),
+                                 epoch.worst.filter_abandoned, json_list(epoch.truth.value_or(std::vector<double>())), json_number(epoch.error)));
+  }
+  std::string text = fmt::format(
+      R"({{"nodes":{},"links":{},"diameter":{},"mode":"{}","degree":{},"engine":"{}","status":"{}",{}"rounds":{},)"
+      R"("error":{},"outside_bound":{},"messages":{},"seconds":{:.3f},"pss_bytes_per_node":{},"peak_bytes":{},)"
+      "\"crashed\":[{}],\n\"epochs\":[{}],\n\"results\":[",
+      graph.size(), graph.link_count(), scenario.terms.diameter, to_string(scenario.terms.mode), scenario.terms.filter.degree(),
+      summary.engine, to_string(summary.status), reason, rounds, json_number(error), summary.outside_bound, run.messages,
+      summary.seconds, json_number(run.bytes_per_process), peak_bytes(), fmt::join(quoted_names(graph, run.crashed), ","), fmt::join(epochs, ",\n"));
+  std::string_view separator = "\n";
+  for (NodeId node = 0; node < run.answers.size(); ++node) {
+    for (const Answer& answer : run.answers[node]) {
+      if (answer.result.epoch >= summary.epochs.size()) continue;
+      text += fmt::format(R"({}{{"node":{},{}}})", std::exchange(separator, ",\n"), quote(graph.name(node)), result_fields(graph, answer.result));
+    }
+  }
+  return text + "]}\n";
+}
+
+}  // namespace starling

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "sim/scenario.hpp"
+
+namespace starling {
+
+/// One epoch over all nodes.
+struct EpochSummary {
+  /// The first node's among those with the gravest status: failed, degraded, converged, stopped.
+  Result worst{.reason = "no node finished"};
+  std::size_t finished = 0;
+  std::uint64_t rounds = 0;
+  std::optional<std::vector<double>> truth;  ///< What `worst` claims to be.
+  std::optional<double> error;               ///< The largest of any node, against what that node claims.
+};
+
+struct Summary {
+  std::vector<EpochSummary> epochs;
+  Status status = Status::failed;  ///< The gravest.
+  std::size_t outside_bound = 0;   ///< Results that break their promise.
+  std::string engine;
+  double seconds = 0;
+
+  int exit_status() const { return status == Status::failed || outside_bound > 0 ? 1 : 0; }
+};
+
+Summary summarize(const Scenario& scenario, const Run& run);
+
+std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary);
+std::string summary_json(const Scenario& scenario, const Run& run, const Summary& summary);
+
+}  // namespace starling

@@ -1,0 +1,165 @@
+#include "sim/virtual_network.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <deque>
+#include <stdexcept>
+
+#include "network/random.hpp"
+#include "node/core/crash_point.hpp"
+
+namespace starling {
+namespace {
+
+using Time = Faults::Time;
+
+struct Event {
+  enum class Kind { start, tick, message } kind;
+  NodeId node;
+  std::uint64_t run = 0;  ///< For a tick: the incarnation whose it is.
+  NodeId sender = 0;
+  std::uint64_t connection = 0;  ///< For a message: the link's resets when it was sent.
+  std::string bytes;
+};
+
+class VirtualNetwork {
+ public:
+  VirtualNetwork(const Scenario& scenario, const Faults& faults, const LogSink& log)
+      : scenario_(scenario), faults_(faults), log_(log), random_(faults.seed) {
+    run_.answers.resize(scenario.graph.size());
+    for (NodeId node = 0; node < scenario.graph.size(); ++node) {
+      hosts_.emplace_back(*this, node);
+      const auto late = faults.late_starts.find(node);
+      schedule(late == faults.late_starts.end() ? Time{0} : late->second, {Event::Kind::start, node});
+    }
+  }
+
+  Run run() {
+    while (!events_.empty()) {
+      const auto batch = events_.extract(events_.begin());
+      now_ = batch.key();
+      if (faults_.time_limit && now_ > *faults_.time_limit) throw std::runtime_error(describe_hang());
+      for (Event& event : batch.mapped()) handle(event);
+    }
+    return std::move(run_);
+  }
+
+ private:
+  /// What a daemon is to its core.
+  struct Host final : Transport {
+    Host(VirtualNetwork& owner, NodeId id) : network(owner), node(id) {
+      for (const Neighbour& neighbour : owner.scenario_.options_for(id).neighbours) neighbours.push_back(neighbour.index);
+      if (const auto kill = owner.scenario_.kills.find(id); kill != owner.scenario_.kills.end()) crash_at = kill->second;
+    }
+    void send(std::size_t neighbour, std::string_view message) override {
+      crashed = crashed || (crash_at && crash_is_due(core->counters(), *crash_at));
+      if (!crashed) network.post(node, neighbours[neighbour], message);
+    }
+
+    VirtualNetwork& network;
+    NodeId node;
+    std::vector<NodeId> neighbours;
+    std::optional<Core> core;
+    std::uint64_t incarnation = 0;
+    std::optional<std::uint64_t> crash_at;
+    bool crashed = false;
+    Time listen_until{0};  ///< A restarted node first finds out which epoch's reading to give.
+    std::size_t row = 0;
+  };
+
+  void schedule(Time time, Event event) { events_[time].push_back(std::move(event)); }
+  bool chance(double probability) { return probability > 0 && random_.uniform() < probability; }
+  std::uint64_t resets_of(NodeId a, NodeId b) const {
+    const auto found = resets_.find(std::minmax(a, b));
+    return found == resets_.end() ? 0 : found->second;
+  }
+
+  void post(NodeId from, NodeId to, std::string_view bytes) {
+    ++run_.messages;
+    Event event{Event::Kind::message, to, 0, from, resets_of(from, to), std::string(bytes)};
+    if (chance(faults_.reset)) ++resets_[std::minmax(from, to)];
+    const auto blocks = [&](const Faults::Partition& cut) { return cut.from == from && cut.to == to && cut.span.holds(now_); };
+    if (chance(faults_.loss) || std::any_of(faults_.partitions.begin(), faults_.partitions.end(), blocks)) return;
+    if (faults_.tamper) faults_.tamper(event.bytes);
+    const auto arrival = [&] { return now_ + Time(1 + random_.below(faults_.delay.count() + 1)); };
+    if (chance(faults_.duplication)) schedule(arrival(), event);
+    schedule(arrival(), std::move(event));
+  }
+
+  void handle(Event& event) {
+    for (const Faults::Stall& stall : faults_.stalls) {
+      if (stall.node == event.node && stall.span.holds(now_)) return schedule(stall.span.end, std::move(event));
+    }
+    Host& host = hosts_[event.node];
+    if (event.kind == Event::Kind::start) {
+      if (host.incarnation != 0) host.listen_until = now_ + scenario_.timeout;
+      host.incarnation = event.run = random_.next() | 1;
+      host.core.emplace(scenario_.options_for(host.node), host, host.incarnation);
+    }
+    if (!host.core || (event.kind == Event::Kind::tick && event.run != host.incarnation)) return;
+
+    host.core->tick(now_);
+    if (event.kind != Event::Kind::message) {
+      schedule(now_ + host.core->tick_interval(), {Event::Kind::tick, host.node, event.run});
+    } else if (event.connection == resets_of(event.sender, host.node)) {
+      const auto place = std::lower_bound(host.neighbours.begin(), host.neighbours.end(), event.sender);
+      host.core->receive(static_cast<std::size_t>(place - host.neighbours.begin()), event.bytes);
+    }
+    serve(host);
+  }
+
+  /// Collects results, gives readings, and removes a node that has crashed or finished.
+  void serve(Host& host) {
+    Core& core = *host.core;
+    while (!host.crashed) {
+      for (Result& result : core.take_results()) run_.answers[host.node].push_back({std::move(result), host.row});
+      if (!core.ready() || (now_ < host.listen_until && !core.awaited())) break;
+      host.listen_until = now_;
+      host.row = core.health().epoch;
+      if (host.row < scenario_.epochs.size()) core.submit(scenario_.epochs[host.row].values[host.node]);
+      if (host.row + 1 >= scenario_.epochs.size()) core.close();
+    }
+    for (const std::string& line : core.take_log()) {
+      if (log_) log_(host.node, now_, line);
+    }
+    if (host.crashed || core.done()) host.core.reset();
+    if (!std::exchange(host.crashed, false)) return;
+
+    run_.crashed.push_back(host.node);
+    host.crash_at.reset();
+    if (const auto restart = faults_.restarts.find(host.node); restart != faults_.restarts.end()) {
+      schedule(now_ + std::max(restart->second, Time{1}), {Event::Kind::start, host.node});
+    }
+  }
+
+  std::string describe_hang() const {
+    std::string text = "the virtual network hangs:";
+    for (const Host& host : hosts_) {
+      if (!host.core) continue;
+      const Health health = host.core->health();
+      text += fmt::format("\n  node {}: epoch {}, attempt {}, round {}{};", host.node, health.epoch, health.attempt,
+                          health.round, health.active ? "" : ", not active");
+      for (const Health::Peer& peer : health.neighbours) text += fmt::format(" {} {}@{}", peer.name, peer.state, peer.epoch);
+    }
+    return text;
+  }
+
+  const Scenario& scenario_;
+  const Faults& faults_;
+  const LogSink& log_;
+  Random random_;
+  std::deque<Host> hosts_;
+  std::map<Time, std::vector<Event>> events_;
+  std::map<std::pair<NodeId, NodeId>, std::uint64_t> resets_;
+  Time now_{0};
+  Run run_;
+};
+
+}  // namespace
+
+Run run_virtual(const Scenario& scenario, const Faults& faults, const LogSink& log) {
+  return VirtualNetwork(scenario, faults, log).run();
+}
+
+}  // namespace starling
