@@ -1,0 +1,81 @@
+#include "sim/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "designer/report/page.hpp"
+#include "sim/lockstep.hpp"
+#include "sim/truth.hpp"
+
+namespace starling {
+namespace {
+
+constexpr std::size_t kMaxPoints = 2000;
+/// A curve ends after this much work, which only the plain iteration on a slow network reaches.
+constexpr double kMaxLinkVisits = 4e9;
+
+double worst_error(const Lockstep& network, const Truth::Value& truth) {
+  long double worst = 0;
+  for (const Averager& node : network.nodes()) {
+    for (std::size_t k = 0; k < truth.size(); ++k) {
+      const long double error = std::abs(node.estimate(k) - truth[k]);
+      if (std::isfinite(error)) worst = std::max(worst, error);  // a relay has no estimate at first
+    }
+  }
+  return static_cast<double>(worst);
+}
+
+/// Replays the first epoch in memory, which gives the same bits as the processes. Within a period the
+/// state is part-way through the filter, so points are taken at the ends of periods.
+report::Series trace(const Scenario& scenario, const Filter& filter, const Truth::Value& truth, std::string_view name) {
+  Terms terms = scenario.terms;
+  terms.filter = filter;
+  Lockstep network(scenario, terms, scenario.epochs[0]);
+  const double round_limit = kMaxLinkVisits / static_cast<double>(scenario.graph.link_count() + 1);
+  report::Series series;
+  std::uint64_t stride = filter.degree();
+  std::uint64_t round = 0;
+  for (;; ++round, network.advance()) {
+    const bool last = !network.running() || static_cast<double>(round) > round_limit;
+    if (round % stride == 0) series.points.push_back({static_cast<double>(round), worst_error(network, truth)});
+    if (last) break;
+    if (series.points.size() == kMaxPoints) {
+      stride *= 2;
+      std::erase_if(series.points, [&](report::Point point) { return static_cast<std::uint64_t>(point.x) % stride != 0; });
+    }
+  }
+  const bool failed = network.nodes()[0].result().status == Status::failed;
+  series.label = fmt::format("{}: {} {} rounds", name, network.running() ? "more than" : failed ? "fails after" : "stops after", round);
+  series.style = series.points.size() <= 40 ? report::Style::line_and_markers : report::Style::line;
+  return series;
+}
+
+}  // namespace
+
+std::string simulation_report(const std::string& network_name, const Scenario& scenario, const Run& run,
+                              const Summary& summary) {
+  report::Page page("Simulation of " + network_name);
+  page.code(summary_text(scenario, run, summary));
+
+  const std::optional<Truth::Value> truth = Truth(scenario, Run{}).average(0);
+  if (!truth) {
+    page.paragraph("The true average is not available for this run, so there is no error to plot.");
+    return page.html();
+  }
+  report::Chart chart{.title = "Error against round",
+                      .x = {.label = "Round", .least = 0, .whole_numbers = true},
+                      .y = {.label = "Largest error at any node", .log = true}};
+  const Filter& filter = scenario.terms.filter;
+  if (filter.coefficients != Filter().coefficients || filter.alpha != 1) {
+    chart.series.push_back(trace(scenario, filter, *truth, fmt::format("Filter of degree {}", filter.degree())));
+  }
+  chart.series.push_back(trace(scenario, Filter(), *truth, "No filter"));
+  chart.series.back().colour = report::Colour::vermilion;
+  page.chart(chart, "The first epoch, replayed without faults. The nodes stop some rounds after the error is small "
+                    "enough, since the news has to cross the network.");
+  return page.html();
+}
+
+}  // namespace starling

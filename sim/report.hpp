@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string>
+
+#include "sim/scenario.hpp"
+#include "sim/summary.hpp"
+
+namespace starling {
+
+/// An HTML page with the run's summary and the error against the round, with and without its filter.
+std::string simulation_report(const std::string& network_name, const Scenario& scenario, const Run& run,
+                              const Summary& summary);
+
+}  // namespace starling

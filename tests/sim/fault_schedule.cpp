@@ -1,0 +1,203 @@
+#include "tests/sim/fault_schedule.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "network/analysis.hpp"
+#include "network/random.hpp"
+#include "sim/lockstep.hpp"
+#include "sim/truth.hpp"
+#include "tests/sim/fixtures.hpp"
+
+namespace starling::test {
+namespace {
+
+using Time = Faults::Time;
+
+constexpr Time kTimeout{2000};
+constexpr Time kShort = kTimeout / 4;  ///< No outage up to this long may change anything.
+
+Filter random_filter(Random& random) {
+  switch (random.below(6)) {
+    case 0:
+      return filter_of({-20, 21});
+    case 1:
+      return filter_of({0.1, -0.3, 0.5, 0.7}, 0.8);
+    case 2:
+      return Filter::from_roots({{0.6, 0.2}, {-0.3, 0.3}, {0.2, 0}});
+    case 3:
+      return filter_of({0, 1}, 0.7);
+    default:
+      return {};
+  }
+}
+
+std::vector<Readings> random_epochs(Random& random, std::size_t nodes, bool relays) {
+  std::vector<Readings> epochs(1 + random.below(3), {1 + random.below(3), std::vector<std::vector<double>>(nodes)});
+  const double base = random.below(3) == 0 ? 1e4 : 0;
+  for (Readings& epoch : epochs) {
+    for (std::vector<double>& value : epoch.values) {
+      const bool relay = relays && nodes > 6 && random.below(8) == 0;
+      while (!relay && value.size() < epoch.length) value.push_back(base + 100 * random.uniform());
+    }
+  }
+  return epochs;
+}
+
+void add_crashes(Random& random, FaultSchedule& schedule) {
+  Scenario& scenario = schedule.scenario;
+  const std::uint64_t rounds = run_lockstep(scenario).answers[0][0].result.rounds;
+  std::uint64_t previous = 0;
+  for (auto count = std::min<std::uint64_t>(random.below(4), scenario.graph.size() - 1); count > 0; --count) {
+    const auto node = static_cast<NodeId>(random.below(scenario.graph.size()));
+    const std::array<std::uint64_t, 4> moments{
+        random.below(3),                                          // at the start
+        random.below(rounds * scenario.epochs.size() + 1),        // at any time
+        rounds - random.below(std::min<std::uint64_t>(rounds, 4)),  // while the others are stopping
+        previous + random.below(scenario.terms.hop_bound + 8)};   // during a recovery
+    previous = scenario.kills[node] = moments.at(random.below(moments.size()));
+    if (random.below(3) == 0) schedule.faults.restarts[node] = Time(random.below(3 * kTimeout.count()));
+  }
+}
+
+void add_outages(Random& random, FaultSchedule& schedule, Time longest) {
+  const Graph& graph = schedule.scenario.graph;
+  const auto node = [&] { return static_cast<NodeId>(random.below(graph.size())); };
+  const auto span = [&] {
+    const Time start(random.below(random.below(2) == 0 ? 200 : 2 * kTimeout.count()));
+    return Faults::Span{start, start + Time(random.below(longest.count()))};
+  };
+  for (std::uint64_t count = random.below(longest > kShort ? 4 : 2); count > 0; --count) {
+    const NodeId target = node();
+    const NodeId source = graph.sources(target)[random.below(graph.sources(target).size())];
+    const bool upstream = random.below(2) == 0;
+    schedule.faults.partitions.push_back({upstream ? target : source, upstream ? source : target, span()});
+  }
+  if (random.below(3) == 0) schedule.faults.stalls.push_back({node(), span()});
+  if (random.below(3) == 0) schedule.faults.late_starts[node()] = Time(random.below(8 * longest.count()));
+}
+
+/// A fault that outlasts what the protocol rides out: a node gone, or with `other` a link gone.
+struct Loss {
+  NodeId node;
+  std::optional<NodeId> other;
+};
+
+std::vector<Loss> lasting_losses(const FaultSchedule& schedule, const Run& run) {
+  std::vector<Loss> losses(run.crashed.size());
+  for (std::size_t i = 0; i < losses.size(); ++i) losses[i].node = run.crashed[i];
+  for (const auto& cut : schedule.faults.partitions) {
+    if (cut.span.end - cut.span.start > kShort) losses.push_back({cut.from, cut.to});
+  }
+  for (const auto& stall : schedule.faults.stalls) {
+    if (stall.span.end - stall.span.start > kShort) losses.push_back({stall.node});
+  }
+  for (const auto& late : schedule.faults.late_starts) {
+    if (late.second > schedule.scenario.startup_wait - kTimeout) losses.push_back({late.first});
+  }
+  return losses;
+}
+
+/// Whether the network holds together whichever of the losses have happened so far.
+bool holds_together(const Scenario& scenario, const std::vector<Loss>& losses) {
+  for (unsigned happened = 0; happened < 1U << losses.size(); ++happened) {
+    const auto lost = [&](NodeId node, std::optional<NodeId> other) {
+      for (std::size_t i = 0; i < losses.size(); ++i) {
+        if ((happened >> i & 1) != 0 && losses[i].node == node && losses[i].other == other) return true;
+      }
+      return false;
+    };
+    std::vector<Link> links;
+    std::vector<NodeId> left;
+    for (NodeId node = 0; node < scenario.graph.size(); ++node) {
+      if (!lost(node, std::nullopt)) left.push_back(node);
+      for (const NodeId source : scenario.graph.sources(node)) {
+        if (!lost(node, source) && !lost(source, node)) links.push_back({source, node});
+      }
+    }
+    const Graph graph = induced_subgraph(Graph(scenario.graph.size(), links), left);
+    if (!strongly_connected(graph) || diameter_bound(graph) > scenario.terms.hop_bound) return false;
+  }
+  return true;
+}
+
+std::string check_answer(const Scenario& scenario, Truth& truth, const Result& result, const std::set<NodeId>* may_miss) {
+  if (!result.has_bound()) return result.value.empty() && !result.reason.empty() ? "" : "a failure with a value or no reason";
+  if (result.status == Status::converged && !result.missing.empty()) return "converged with nodes missing";
+  const auto unharmed = [&](NodeId node) { return may_miss != nullptr && !may_miss->contains(node); };
+  if (std::any_of(result.missing.begin(), result.missing.end(), unharmed)) return "a sound node was left out";
+  const std::optional<double> error = truth.error(result);
+  if (error && *error <= result.bound && result.bound <= scenario.terms.tolerance) return {};
+  return fmt::format("error {} against bound {}", error.value_or(NAN), result.bound);
+}
+
+}  // namespace
+
+FaultSchedule make_schedule(std::uint64_t seed) {
+  Random random(seed);
+  const std::size_t nodes = 2 + random.below(19);
+  const double density = std::array{0.1, 0.25, 0.4, 0.6}.at(random.below(4));
+  Terms terms{.mode = random.below(6) == 0 ? Mode::weighted : Mode::exact, .filter = random_filter(random)};
+  terms.tolerance = random.below(2) == 0 ? 1e-9 : 1e-4;
+  const bool exact = terms.mode == Mode::exact;
+
+  FaultSchedule schedule{{random_graph(nodes, density, random.next()), random_epochs(random, nodes, exact), terms}, {}};
+  Scenario& scenario = schedule.scenario;
+  scenario.timeout = kTimeout;
+  scenario.startup_wait = 5 * kTimeout;
+  if (random.below(4) == 0) scenario.terms.hop_bound = scenario.terms.diameter + random.below(2);
+
+  Faults& faults = schedule.faults;
+  faults.seed = random.next();
+  faults.delay = Time(random.below(30));
+  faults.loss = std::array{0.0, 0.0, 0.01, 0.1}.at(random.below(4));
+  faults.duplication = random.below(2) == 0 ? 0.05 : 0;
+  faults.reset = random.below(3) == 0 ? 0.005 : 0;
+  faults.time_limit = std::chrono::hours(4);
+  add_crashes(random, schedule);
+  // Losing a link between living nodes changes a weighted average in a way that the truth cannot follow.
+  add_outages(random, schedule, exact && random.below(3) == 0 ? 5 * kTimeout : kShort);
+  if (!exact) faults.restarts.clear();
+  return schedule;
+}
+
+Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
+  const Scenario& scenario = schedule.scenario;
+  Run run;
+  try {
+    run = run_virtual(scenario, schedule.faults, log);
+  } catch (const std::exception& error) {
+    return {.violation = error.what()};
+  }
+  const std::vector<Loss> losses = lasting_losses(schedule, run);
+  std::set<NodeId> gone;
+  for (const Loss& loss : losses) {
+    if (!loss.other) gone.insert(loss.node);
+  }
+  Trial trial{.survivable = holds_together(scenario, losses), .all_had_values = true, .harmless = losses.empty()};
+  const bool only_crashes = losses.size() == run.crashed.size() && trial.survivable;
+  const Run undisturbed = trial.harmless ? run_lockstep(scenario) : Run{};
+
+  Truth truth(scenario, run);
+  for (NodeId node = 0; node < run.answers.size(); ++node) {
+    std::size_t values = 0;
+    for (const Answer& answer : run.answers[node]) {
+      const Result& result = answer.result;
+      std::string problem = check_answer(scenario, truth, result, only_crashes ? &gone : nullptr);
+      if (trial.harmless && result != undisturbed.answers[node].at(result.epoch).result) problem = "a passing fault changed the result";
+      if (!problem.empty()) trial.violation = fmt::format("node {}, epoch {}: {}", node, result.epoch, problem);
+      if (log) log(node, Time{0}, fmt::format("epoch {}: {}, {} missing {}", result.epoch, to_string(result.status), result.missing.size(), result.reason));
+      values += result.has_bound() ? 1 : 0;
+    }
+    trial.values += values;
+    if (gone.contains(node)) continue;
+    if (run.answers[node].empty()) trial.violation = fmt::format("node {} ended with no result", node);
+    trial.all_had_values = trial.all_had_values && values == scenario.epochs.size();
+  }
+  return trial;
+}
+
+}  // namespace starling::test

@@ -1,0 +1,62 @@
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "proto/wire.pb.h"
+#include "tests/sim/fault_schedule.hpp"
+
+using namespace starling;
+
+namespace {
+
+std::optional<std::uint64_t> setting(const char* name) {
+  const char* text = std::getenv(name);
+  return text == nullptr ? std::nullopt : std::optional(std::stoull(text));
+}
+
+}  // namespace
+
+TEST_SUITE("schedules") {
+  // STARLING_SCHEDULES=10000 runs more of them; STARLING_SEED=N replays one, with every node's log.
+  TEST_CASE("no fault schedule gives a wrong value or a hang, and survivors get a value") {
+    if (const auto seed = setting("STARLING_SEED")) {
+      const auto show = [](NodeId node, std::chrono::milliseconds time, std::string_view line) {
+        fmt::print("{:>8} ms, node {}: {}\n", time.count(), node, line);
+      };
+      CHECK(test::try_schedule(test::make_schedule(*seed), show).violation == "");
+      return;
+    }
+    const std::uint64_t count = setting("STARLING_SCHEDULES").value_or(500);
+    std::size_t survivable = 0, with_values = 0, harmless = 0, values = 0;
+    std::string without;
+    for (std::uint64_t seed = 0; seed < count; ++seed) {
+      const test::Trial trial = test::try_schedule(test::make_schedule(seed));
+      CHECK_MESSAGE(trial.violation.empty(), trial.violation << "; replay with STARLING_SEED=" << seed);
+      survivable += trial.survivable;
+      with_values += trial.survivable && trial.all_had_values;
+      harmless += trial.harmless;
+      values += trial.values;
+      if (trial.survivable && !trial.all_had_values) without += fmt::format(" {}", seed);
+    }
+    fmt::print("{} schedules, {} values checked; {} had only passing faults; {} of {} survivable ones gave every "
+               "survivor every value; the seeds of the rest:{}\n", count, values, harmless, with_values, survivable, without);
+    CHECK(survivable > count / 3);
+    CHECK(100 * with_values >= 99 * survivable);
+  }
+
+  TEST_CASE("the schedules notice a protocol that leaks one share in a thousand") {
+    std::size_t noticed = 0;
+    for (std::uint64_t seed = 0; seed < 20; ++seed) {
+      test::FaultSchedule schedule = test::make_schedule(seed);
+      schedule.faults.tamper = [frames = 0](std::string& bytes) mutable {
+        wire::Message message;
+        if (!message.ParseFromString(bytes) || message.has_status() || frames++ % 1000 != 0) return;
+        message.set_frame(0, message.frame(0) + 1);
+        bytes = message.SerializeAsString();
+      };
+      noticed += !test::try_schedule(schedule).violation.empty();
+    }
+    CHECK(noticed >= 5);
+  }
+}
