@@ -21,7 +21,8 @@ template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
   Number number{};
   const auto parsed = std::from_chars(text.data(), text.data() + text.size(), number);
-  return parsed.ec == std::errc() && parsed.ptr == text.data() + text.size() ? std::optional(number) : std::nullopt;
+  return parsed.ec == std::errc() && parsed.ptr == text.data() + text.size() ? std::optional(number)
+                                                                             : std::nullopt;
 }
 
 std::optional<NodeId> find_node(const Graph& graph, std::string_view name) {
@@ -32,7 +33,8 @@ std::optional<NodeId> find_node(const Graph& graph, std::string_view name) {
 }
 
 std::chrono::milliseconds seconds(std::string_view flag, double value) {
-  if (!(value >= 0 && value <= 1e6)) throw InputError(fmt::format("{} takes 0 to 1000000 seconds, not {}", flag, value));
+  if (!(value >= 0 && value <= 1e6))
+    throw InputError(fmt::format("{} takes 0 to 1000000 seconds, not {}", flag, value));
   return std::chrono::milliseconds(std::llround(value * 1000));
 }
 
@@ -45,7 +47,8 @@ double chance(std::string_view flag, std::optional<double> value) {
 
 void add_kill(Scenario& scenario, std::string_view text) {
   const std::size_t at = text.rfind('@');
-  const auto round = at == std::string_view::npos ? std::nullopt : parse_number<std::uint64_t>(text.substr(at + 1));
+  const auto round =
+      at == std::string_view::npos ? std::nullopt : parse_number<std::uint64_t>(text.substr(at + 1));
   if (!round) throw InputError(fmt::format("--kill takes NODE@ROUND, not '{}'", text));
   const std::optional<NodeId> node = find_node(scenario.graph, text.substr(0, at));
   if (!node) throw InputError(fmt::format("--kill: there is no node '{}'", text.substr(0, at)));
@@ -58,14 +61,19 @@ void add_kill(Scenario& scenario, std::string_view text) {
 Faults::Partition parse_partition(const Graph& graph, std::string_view text) {
   const std::size_t at = text.rfind('@');
   const std::size_t dash = text.find('-', at);
-  const auto start = dash == std::string_view::npos ? std::nullopt : parse_number<double>(text.substr(at + 1, dash - at - 1));
-  const auto end = start ? parse_number<double>(text.substr(dash + 1)) : std::nullopt;
-  for (std::size_t comma = text.find(','); end && *start <= *end && comma < at; comma = text.find(',', comma + 1)) {
+  const auto time = [&](std::size_t from, std::size_t to) {
+    return dash == std::string_view::npos ? NAN
+                                          : parse_number<double>(text.substr(from, to - from)).value_or(NAN);
+  };
+  const double start = time(at + 1, dash);
+  const double end = time(dash + 1, text.size());
+  for (std::size_t comma = text.find(','); start <= end && comma < at; comma = text.find(',', comma + 1)) {
     const auto from = find_node(graph, text.substr(0, comma));
     const auto to = find_node(graph, text.substr(comma + 1, at - comma - 1));
-    if (from && to) return {*from, *to, {seconds("--partition", *start), seconds("--partition", *end)}};
+    if (from && to) return {*from, *to, {seconds("--partition", start), seconds("--partition", end)}};
   }
-  throw InputError(fmt::format("--partition takes FROM,TO@START-END with two nodes and times in seconds, not '{}'", text));
+  throw InputError(
+      fmt::format("--partition takes FROM,TO@START-END with two nodes and times in seconds, not '{}'", text));
 }
 
 void check_combinations(const SimFlags& flags) {
@@ -78,13 +86,16 @@ void check_combinations(const SimFlags& flags) {
   refuse_if(flags.rounds && flags.tolerance, "give --tolerance or --rounds, not both");
   refuse_if(flags.rounds && flags.series, "--rounds runs one epoch, so it takes no --series");
   refuse_if(flags.tolerance && !(*flags.tolerance > 0), "--tolerance must be above 0");
-  refuse_if(flags.rounds > kMaxRounds || flags.max_rounds > kMaxRounds, "that is more rounds than can be counted");
+  refuse_if(flags.rounds > kMaxRounds || flags.max_rounds > kMaxRounds,
+            "that is more rounds than can be counted");
   refuse_if(flags.max_rounds == 0U, "--max-rounds must be at least 1");
-  refuse_if(flags.engine == "memory" && (flags.tcp || flags.encrypt), "--tcp and --encrypt need the process engine");
-  refuse_if(flags.engine == "process" && (flags.loss || flags.duplicate || flags.reset || flags.delay || flags.restart ||
-                                          !flags.partitions.empty()),
+  refuse_if(flags.engine == "memory" && (flags.tcp || flags.encrypt),
+            "--tcp and --encrypt need the process engine");
+  refuse_if(flags.engine == "process" && (flags.loss || flags.duplicate || flags.reset || flags.delay ||
+                                          flags.restart || !flags.partitions.empty()),
             "--loss, --duplicate, --reset, --delay, --partition and --restart need --engine memory");
-  refuse_if(flags.restart && flags.kills.empty(), "--restart brings back the nodes of --kill, and there are none");
+  refuse_if(flags.restart && flags.kills.empty(),
+            "--restart brings back the nodes of --kill, and there are none");
 }
 
 std::vector<Readings> load_readings(const SimFlags& flags, const Graph& graph, Mode mode) {
@@ -100,7 +111,9 @@ std::vector<Readings> load_readings(const SimFlags& flags, const Graph& graph, M
 }
 
 void apply_recovery_flags(const SimFlags& flags, Scenario& scenario) {
-  const auto narrow = [](std::uint64_t value) { return static_cast<std::uint32_t>(std::min<std::uint64_t>(value, ~0U)); };
+  const auto narrow = [](std::uint64_t value) {
+    return static_cast<std::uint32_t>(std::min<std::uint64_t>(value, ~0U));
+  };
   for (const std::string& kill : flags.kills) add_kill(scenario, kill);
   if (flags.hop_bound) scenario.terms.hop_bound = narrow(*flags.hop_bound);
   if (flags.quorum) scenario.terms.quorum = narrow(*flags.quorum);
@@ -110,9 +123,11 @@ void apply_recovery_flags(const SimFlags& flags, Scenario& scenario) {
   }
   if (flags.engine == "memory" && !flags.faults(scenario)) return;
   if (scenario.graph.size() > kMaxCoreNodes) {
-    throw InputError(fmt::format("beyond {} nodes only --engine memory runs, and without faults", kMaxCoreNodes));
+    throw InputError(
+        fmt::format("beyond {} nodes only --engine memory runs, and without faults", kMaxCoreNodes));
   }
-  if (const std::string problem = scenario.options_for(0).problem(); !problem.empty()) throw InputError(problem);
+  if (const std::string problem = scenario.options_for(0).problem(); !problem.empty())
+    throw InputError(problem);
 }
 
 }  // namespace
@@ -121,7 +136,8 @@ void SimFlags::add_to(Command command) {
   network.add_to(command);
   command.option("--filter", "FILE", filter, "The filter to run; without it one is designed first");
   command.flag("--no-filter", no_filter, "Run the plain iteration");
-  command.option("--values", "FILE", values, "Readings: a header, then node,value[,value...]; default random");
+  command.option("--values", "FILE", values,
+                 "Readings: a header, then node,value[,value...]; default random");
   command.option("--series", "FILE", series, "Readings for many epochs: a column a node, a row an epoch");
   command.option("--seed", "S", seed, "For the draw, the readings, the design and the faults");
   command.option("--mode", "exact|weighted", mode, "The true mean, or the paper's weighted one");
@@ -139,9 +155,11 @@ void SimFlags::add_to(Command command) {
   command.option("--duplicate", "P", duplicate, "Memory engine: the chance that it comes twice");
   command.option("--reset", "P", reset, "Memory engine: the chance that it resets its connection");
   command.option("--delay", "SECONDS", delay, "Memory engine: the longest random delay");
-  command.option("--partition", "FROM,TO@START-END", partitions, "Memory engine: block one way, in seconds; may repeat");
+  command.option("--partition", "FROM,TO@START-END", partitions,
+                 "Memory engine: block one way, in seconds; may repeat");
   command.option("--restart", "SECONDS", restart, "Memory engine: killed nodes come back after this long");
-  command.option("--report", "FILE", report, "Write an HTML page: error against round, with and without the filter");
+  command.option("--report", "FILE", report,
+                 "Write an HTML page: error against round, with and without the filter");
   command.flag("--json", json, "Print one JSON object");
   command.flag("--verbose", verbose, "Show the nodes' logs");
 }
@@ -155,7 +173,8 @@ Scenario SimFlags::load() const {
 
   const Network source = network.load();
   Draw draw = draw_connected(source, seed);
-  if (draw.rejected > 0) print_notes({fmt::format("drew again after {} draws that were not strongly connected", draw.rejected)});
+  if (draw.rejected > 0)
+    print_notes({fmt::format("drew again after {} draws that were not strongly connected", draw.rejected)});
   std::vector<Readings> epochs = load_readings(*this, draw.graph, terms.mode);
   Scenario scenario(std::move(draw.graph), std::move(epochs), terms);
   apply_recovery_flags(*this, scenario);
@@ -174,13 +193,15 @@ Scenario SimFlags::load() const {
 }
 
 std::optional<Faults> SimFlags::faults(const Scenario& scenario) const {
-  if (scenario.kills.empty() && partitions.empty() && !loss && !duplicate && !reset && !delay) return std::nullopt;
+  if (scenario.kills.empty() && partitions.empty() && !loss && !duplicate && !reset && !delay)
+    return std::nullopt;
   Faults wanted{.seed = Random::derive(seed, kFaults),
                 .delay = seconds("--delay", delay.value_or(0)),
                 .loss = chance("--loss", loss),
                 .duplication = chance("--duplicate", duplicate),
                 .reset = chance("--reset", reset)};
-  for (const std::string& text : partitions) wanted.partitions.push_back(parse_partition(scenario.graph, text));
+  for (const std::string& text : partitions)
+    wanted.partitions.push_back(parse_partition(scenario.graph, text));
   for (const auto& kill : scenario.kills) {
     if (restart) wanted.restarts[kill.first] = seconds("--restart", *restart);
   }

@@ -47,14 +47,18 @@ std::size_t raise_limit(int resource, std::size_t wanted) {
 }  // namespace
 
 void make_room(std::size_t processes, std::size_t connections, std::size_t most_neighbours) {
-  const auto need = [&](std::size_t amount, std::string_view what, std::optional<std::size_t> limit, std::string_view name) {
+  const auto need = [&](std::size_t amount, std::string_view what, std::optional<std::size_t> limit,
+                        std::string_view name) {
     if (!limit || amount <= *limit) return;
-    throw InputError(fmt::format("{} processes need {} {}, but {} allows {}; raise it, or use --engine memory", processes,
-                                 amount, what, name, *limit));
+    throw InputError(
+        fmt::format("{} processes need {} {}, but {} allows {}; raise it, or use --engine memory", processes,
+                    amount, what, name, *limit));
   };
   const std::size_t descriptors = std::max(processes, 2 * most_neighbours) + kSpareDescriptors;
-  need(descriptors, "open files", raise_limit(RLIMIT_NOFILE, descriptors), "the descriptor limit (ulimit -n)");
-  need(connections + processes * kSpareDescriptors, "open files in all", number_in("/proc/sys/fs/file-max"), "fs.file-max");
+  need(descriptors, "open files", raise_limit(RLIMIT_NOFILE, descriptors),
+       "the descriptor limit (ulimit -n)");
+  need(connections + processes * kSpareDescriptors, "open files in all", number_in("/proc/sys/fs/file-max"),
+       "fs.file-max");
 
   const std::size_t threads = kThreadsPerNode * processes + 8;
   const std::size_t with_others = threads + running_threads();
@@ -67,12 +71,13 @@ void make_room(std::size_t processes, std::size_t connections, std::size_t most_
     if (!line.starts_with("0::/")) continue;
     for (fs::path group = line.substr(3);; group = group.parent_path()) {
       const fs::path folder = "/sys/fs/cgroup" / group.relative_path();
-      need(threads + number_in(folder / "pids.current").value_or(0), "threads in all", number_in(folder / "pids.max"),
-           (folder / "pids.max").string());
+      need(threads + number_in(folder / "pids.current").value_or(0), "threads in all",
+           number_in(folder / "pids.max"), (folder / "pids.max").string());
       if (!group.has_relative_path()) break;
     }
   }
-  need(processes * kBytesPerNode / 1024, "kB", number_in("/proc/meminfo", "MemAvailable:"), "the free memory");
+  need(processes * kBytesPerNode / 1024, "kB", number_in("/proc/meminfo", "MemAvailable:"),
+       "the free memory");
 }
 
 std::optional<double> proportional_set_size(pid_t process) {

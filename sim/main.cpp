@@ -12,14 +12,16 @@
 namespace starling {
 namespace {
 
-constexpr const char* kExamples = R"(  starling-sim examples/paper.toml                  design a filter, run 600 processes
+constexpr const char* kExamples =
+    R"(  starling-sim examples/paper.toml                  design a filter, run 600 processes
   starling-sim links.txt --values readings.csv      your own network and readings
   starling-sim links.txt --no-filter --json         the plain iteration, every node's result
   starling-sim examples/paper.toml --engine memory --kill 7@10 --loss 0.05)";
 
 void show_progress(std::string_view stage, std::size_t done, std::size_t total) {
   constexpr std::size_t kWidth = 40;
-  fmt::print(stderr, "\r\x1b[K{} [{:<{}}] {}/{}", stage, std::string(kWidth * done / total, '#'), kWidth, done, total);
+  fmt::print(stderr, "\r\x1b[K{} [{:<{}}] {}/{}", stage, std::string(kWidth * done / total, '#'), kWidth,
+             done, total);
   if (stage == "starting" && done == total) fmt::print(stderr, ", running");
 }
 
@@ -27,15 +29,18 @@ Run run_engine(const SimFlags& flags, const Scenario& scenario) {
   if (flags.engine == "process") {
     ProcessOptions options{find_node_program(), flags.verbose};
     if (::isatty(STDERR_FILENO) != 0 && !flags.verbose) options.progress = show_progress;
-    Run run = run_processes(scenario, place_locally(scenario.graph.size(), flags.tcp, flags.encrypt), options);
+    Run run =
+        run_processes(scenario, place_locally(scenario.graph.size(), flags.tcp, flags.encrypt), options);
     if (options.progress) fmt::print(stderr, "\r\x1b[K");
     return run;
   }
   const std::optional<Faults> faults = flags.faults(scenario);
   if (!faults) return run_lockstep(scenario);
-  return run_virtual(scenario, *faults, [&](NodeId node, std::chrono::milliseconds time, std::string_view line) {
-    if (flags.verbose) fmt::print(stderr, "{:.3f} s, node {}: {}\n", time.count() / 1e3, scenario.graph.name(node), line);
-  });
+  return run_virtual(
+      scenario, *faults, [&](NodeId node, std::chrono::milliseconds time, std::string_view line) {
+        if (flags.verbose)
+          fmt::print(stderr, "{:.3f} s, node {}: {}\n", time.count() / 1e3, scenario.graph.name(node), line);
+      });
 }
 
 int simulate(const SimFlags& flags) {
@@ -57,7 +62,8 @@ int simulate(const SimFlags& flags) {
 
 int main(int argc, char** argv) {
   starling::SimFlags flags;
-  starling::Program program("starling-sim", "Runs a whole network on this machine and checks its answer.", starling::kExamples);
+  starling::Program program("starling-sim", "Runs a whole network on this machine and checks its answer.",
+                            starling::kExamples);
   flags.add_to(program.command());
   return program.run(argc, argv, [&] { return starling::simulate(flags); });
 }

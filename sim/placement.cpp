@@ -17,8 +17,9 @@ Placement place_locally(std::size_t nodes, bool tcp, bool encrypt) {
 
   Placement placement;
   for (NodeId node = 0; node < nodes; ++node) {
-    const Address address = tcp ? Address{true, fmt::format("127.{}.{}.{}", network, node / 256, node % 256), port}
-                                : Address{false, fmt::format("@starling-{}-{:08x}-{}", ::getpid(), token, node)};
+    const Address address =
+        tcp ? Address{true, fmt::format("127.{}.{}.{}", network, node / 256, node % 256), port}
+            : Address{false, fmt::format("@starling-{}-{:08x}-{}", ::getpid(), token, node)};
     placement.local.push_back(node);
     placement.listen.push_back(address);
     if (encrypt) placement.secret_keys.push_back(generate_secret_key());

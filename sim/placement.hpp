@@ -11,9 +11,9 @@ namespace starling {
 
 /// Which nodes run on this machine, and how all of them are reached.
 struct Placement {
-  std::vector<NodeId> local;            ///< Ascending.
-  std::vector<Peer> peers;              ///< By node, like the next two.
-  std::vector<Address> listen;          ///< Needed for local nodes only.
+  std::vector<NodeId> local;             ///< Ascending.
+  std::vector<Peer> peers;               ///< By node, like the next two.
+  std::vector<Address> listen;           ///< Needed for local nodes only.
   std::vector<std::string> secret_keys;  ///< The same; none at all without encryption.
   /// Called when the local nodes have all their results, before they are told to end.
   std::function<void()> before_release;

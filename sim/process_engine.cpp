@@ -44,14 +44,18 @@ struct MemoryFile {
 
 std::pair<Descriptor, Descriptor> make_channel() {
   std::array<int, 2> ends{};
-  if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) fail("cannot make a socket pair");
+  if (::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
+    fail("cannot make a socket pair");
   return {Descriptor(ends[0]), Descriptor(ends[1])};
 }
 
 class Flock {
  public:
   Flock(const Scenario& scenario, const Placement& placement, const ProcessOptions& options)
-      : scenario_(scenario), placement_(placement), options_(options), filter_(to_json(scenario.terms.filter)) {
+      : scenario_(scenario),
+        placement_(placement),
+        options_(options),
+        filter_(to_json(scenario.terms.filter)) {
     run_.answers.resize(scenario.graph.size());
     watch(signals_.descriptor(), kSignal);
     watch(log_.first.get(), kLog);
@@ -68,7 +72,8 @@ class Flock {
     }
     // Once one node is through, the others are at most a few recoveries behind, unless they are stuck.
     const auto patience = scenario_.startup_wait + 10 * scenario_.timeout;
-    while (finished_ < children_.size() && (!any_through_ || Clock::now() < last_output_ + patience)) handle_events(1000);
+    while (finished_ < children_.size() && (!any_through_ || Clock::now() < last_output_ + patience))
+      handle_events(1000);
     measure_memory();
     if (placement_.before_release) placement_.before_release();
 
@@ -112,16 +117,22 @@ class Flock {
                       .listen = placement_.listen[node],
                       .filter_file = filter_.path(),
                       .secret_key_file = encrypted ? key.path() : ""};
-    for (const Neighbour& neighbour : config.core.neighbours) config.peers.push_back(placement_.peers[neighbour.index]);
+    for (const Neighbour& neighbour : config.core.neighbours)
+      config.peers.push_back(placement_.peers[neighbour.index]);
     const MemoryFile text(to_toml(config));
 
-    std::vector<std::string> arguments{options_.program, text.path(), "--die-with", std::to_string(::getpid())};
+    std::vector<std::string> arguments{options_.program, text.path(), "--die-with",
+                                       std::to_string(::getpid())};
     if (const auto kill = scenario_.kills.find(node); kill != scenario_.kills.end()) {
       arguments.insert(arguments.end(), {"--crash-at-round", std::to_string(kill->second)});
     }
     auto channel = make_channel();
-    const pid_t id = spawn(arguments, {{channel.second.get(), STDIN_FILENO}, {channel.second.get(), STDOUT_FILENO},
-                                       {log_.second.get(), STDERR_FILENO}, text.passed(), filter_.passed(), key.passed()});
+    const pid_t id = spawn(arguments, {{channel.second.get(), STDIN_FILENO},
+                                       {channel.second.get(), STDOUT_FILENO},
+                                       {log_.second.get(), STDERR_FILENO},
+                                       text.passed(),
+                                       filter_.passed(),
+                                       key.passed()});
     children_.push_back({node, id, std::move(channel.first)});
     watch(children_.back().channel.get(), children_.size() - 1);
     give_reading(children_.back());
@@ -129,7 +140,8 @@ class Flock {
 
   /// One line at a time, which the socket's buffer always holds. A dead node shows itself on the way back.
   void give_reading(const Child& child) const {
-    const std::string line = fmt::format("{}\n", fmt::join(scenario_.epochs[child.row].values[child.node], ","));
+    const std::string line =
+        fmt::format("{}\n", fmt::join(scenario_.epochs[child.row].values[child.node], ","));
     ::send(child.channel.get(), line.data(), line.size(), MSG_NOSIGNAL);
   }
 
@@ -159,7 +171,8 @@ class Flock {
     if (count < 0 && (errno == EAGAIN || errno == EINTR)) return;
     if (count <= 0) return bury(child);
     child.pending.append(block.data(), static_cast<std::size_t>(count));
-    for (std::size_t end = 0; (end = child.pending.find('\n')) != std::string::npos; child.pending.erase(0, end + 1)) {
+    for (std::size_t end = 0; (end = child.pending.find('\n')) != std::string::npos;
+         child.pending.erase(0, end + 1)) {
       take_result(child, parse_result_line(std::string_view(child.pending).substr(0, end)));
     }
   }
@@ -169,7 +182,8 @@ class Flock {
     run_.answers[child.node].push_back({std::move(line.result), std::exchange(child.row, next_row)});
     child.messages = line.messages;
     last_output_ = Clock::now();
-    if (options_.progress) options_.progress("averaging", ++results_, placement_.local.size() * scenario_.epochs.size());
+    if (options_.progress)
+      options_.progress("averaging", ++results_, placement_.local.size() * scenario_.epochs.size());
     if (child.row < scenario_.epochs.size()) return give_reading(child);
     child.through = any_through_ = true;
     ++finished_;
@@ -187,8 +201,9 @@ class Flock {
     if (WIFSIGNALED(status) || WEXITSTATUS(status) == 0) return;
     read_log();
     recent_log_.erase(recent_log_.find_last_not_of('\n') + 1);
-    throw std::runtime_error(fmt::format("node '{}' ended with status {}: {}", scenario_.graph.name(child.node),
-                                         WEXITSTATUS(status), recent_log_.substr(recent_log_.rfind('\n') + 1)));
+    throw std::runtime_error(fmt::format("node '{}' ended with status {}: {}",
+                                         scenario_.graph.name(child.node), WEXITSTATUS(status),
+                                         recent_log_.substr(recent_log_.rfind('\n') + 1)));
   }
 
   void measure_memory() {
@@ -233,7 +248,8 @@ Run run_processes(const Scenario& scenario, const Placement& placement, const Pr
   std::size_t connections = 0;
   std::size_t most_neighbours = 0;
   for (const NodeId node : placement.local) {
-    const std::size_t neighbours = scenario.graph.sources(node).size() + scenario.listeners.sources(node).size();
+    const std::size_t neighbours =
+        scenario.graph.sources(node).size() + scenario.listeners.sources(node).size();
     connections += neighbours;
     most_neighbours = std::max(most_neighbours, std::min(neighbours, scenario.graph.size()));
   }

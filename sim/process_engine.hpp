@@ -9,7 +9,7 @@
 namespace starling {
 
 struct ProcessOptions {
-  std::string program;  ///< The starling-node to run.
+  std::string program;   ///< The starling-node to run.
   bool verbose = false;  ///< Pass on the nodes' logs.
   /// Called as nodes start, and again as they finish an epoch.
   std::function<void(std::string_view stage, std::size_t done, std::size_t total)> progress;

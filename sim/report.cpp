@@ -29,7 +29,8 @@ double worst_error(const Lockstep& network, const Truth::Value& truth) {
 
 /// Replays the first epoch in memory, which gives the same bits as the processes. Within a period the
 /// state is part-way through the filter, so points are taken at the ends of periods.
-report::Series trace(const Scenario& scenario, const Filter& filter, const Truth::Value& truth, std::string_view name) {
+report::Series trace(const Scenario& scenario, const Filter& filter, const Truth::Value& truth,
+                     std::string_view name) {
   Terms terms = scenario.terms;
   terms.filter = filter;
   Lockstep network(scenario, terms, scenario.epochs[0]);
@@ -39,15 +40,21 @@ report::Series trace(const Scenario& scenario, const Filter& filter, const Truth
   std::uint64_t round = 0;
   for (;; ++round, network.advance()) {
     const bool last = !network.running() || static_cast<double>(round) > round_limit;
-    if (round % stride == 0) series.points.push_back({static_cast<double>(round), worst_error(network, truth)});
+    if (round % stride == 0)
+      series.points.push_back({static_cast<double>(round), worst_error(network, truth)});
     if (last) break;
     if (series.points.size() == kMaxPoints) {
       stride *= 2;
-      std::erase_if(series.points, [&](report::Point point) { return static_cast<std::uint64_t>(point.x) % stride != 0; });
+      std::erase_if(series.points,
+                    [&](report::Point point) { return static_cast<std::uint64_t>(point.x) % stride != 0; });
     }
   }
   const bool failed = network.nodes()[0].result().status == Status::failed;
-  series.label = fmt::format("{}: {} {} rounds", name, network.running() ? "more than" : failed ? "fails after" : "stops after", round);
+  series.label = fmt::format("{}: {} {} rounds", name,
+                             network.running() ? "more than"
+                             : failed          ? "fails after"
+                                               : "stops after",
+                             round);
   series.style = series.points.size() <= 40 ? report::Style::line_and_markers : report::Style::line;
   return series;
 }
@@ -69,12 +76,14 @@ std::string simulation_report(const std::string& network_name, const Scenario& s
                       .y = {.label = "Largest error at any node", .log = true}};
   const Filter& filter = scenario.terms.filter;
   if (filter.coefficients != Filter().coefficients || filter.alpha != 1) {
-    chart.series.push_back(trace(scenario, filter, *truth, fmt::format("Filter of degree {}", filter.degree())));
+    chart.series.push_back(
+        trace(scenario, filter, *truth, fmt::format("Filter of degree {}", filter.degree())));
   }
   chart.series.push_back(trace(scenario, Filter(), *truth, "No filter"));
   chart.series.back().colour = report::Colour::vermilion;
-  page.chart(chart, "The first epoch, replayed without faults. The nodes stop some rounds after the error is small "
-                    "enough, since the news has to cross the network.");
+  page.chart(chart,
+             "The first epoch, replayed without faults. The nodes stop some rounds after the error is small "
+             "enough, since the news has to cross the network.");
   return page.html();
 }
 

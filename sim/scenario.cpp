@@ -23,8 +23,12 @@ Scenario::Scenario(Graph network, std::vector<Readings> readings, Terms wanted)
 
 CoreOptions Scenario::options_for(NodeId node) const {
   const auto name = [&](NodeId other) { return graph.name(other); };
-  return {terms, node, merge_neighbours(graph.sources(node), listeners.sources(node), name), epochs[0].length,
-          timeout, startup_wait};
+  return {terms,
+          node,
+          merge_neighbours(graph.sources(node), listeners.sources(node), name),
+          epochs[0].length,
+          timeout,
+          startup_wait};
 }
 
 Readings random_readings(std::size_t nodes, std::uint64_t seed) {

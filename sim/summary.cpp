@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "base/quote.hpp"
 #include "sim/truth.hpp"
@@ -36,17 +37,20 @@ std::vector<std::string> quoted_names(const Graph& graph, const std::vector<Node
 }
 
 std::string result_fields(const Graph& graph, const Result& result) {
-  std::string text = fmt::format(R"("epoch":{},"status":"{}","value":{},"bound":{},"rounds":{})", result.epoch,
-                                 to_string(result.status), json_list(result.value),
-                                 json_number(result.has_bound() ? std::optional(result.bound) : std::nullopt), result.rounds);
-  if (result.status == Status::degraded) text += fmt::format(R"(,"missing":[{}])", fmt::join(quoted_names(graph, result.missing), ","));
+  std::string text = fmt::format(R"("epoch":{},"status":"{}","value":{},"bound":{},"rounds":{})",
+                                 result.epoch, to_string(result.status), json_list(result.value),
+                                 json_number(result.has_bound() ? std::optional(result.bound) : std::nullopt),
+                                 result.rounds);
+  if (result.status == Status::degraded)
+    text += fmt::format(R"(,"missing":[{}])", fmt::join(quoted_names(graph, result.missing), ","));
   if (result.status == Status::failed) text += R"(,"reason":)" + quote(result.reason);
   return text;
 }
 
 std::string shown(const std::vector<double>& values) {
   constexpr std::size_t kMost = 8;
-  return fmt::format("{:.15g}{}", fmt::join(values.data(), values.data() + std::min(values.size(), kMost), ", "),
+  return fmt::format("{:.15g}{}",
+                     fmt::join(values.data(), values.data() + std::min(values.size(), kMost), ", "),
                      values.size() > kMost ? ", ..." : "");
 }
 
@@ -56,16 +60,23 @@ void add_row(std::string& text, std::string_view name, const std::string& value)
 
 void describe_epoch(std::string& text, const Scenario& scenario, const EpochSummary& epoch) {
   const Result& result = epoch.worst;
-  add_row(text, "status", fmt::format("{} ({} of {} nodes finished)", to_string(result.status), epoch.finished, scenario.graph.size()));
+  add_row(text, "status",
+          fmt::format("{} ({} of {} nodes finished)", to_string(result.status), epoch.finished,
+                      scenario.graph.size()));
   if (result.status == Status::failed) add_row(text, "reason", result.reason);
-  if (!result.missing.empty()) add_row(text, "missing", fmt::format("{}", fmt::join(quoted_names(scenario.graph, result.missing), ", ")));
-  if (result.has_bound()) add_row(text, "value", fmt::format("{} ± {:.2g}", shown(result.value), result.bound));
+  if (!result.missing.empty())
+    add_row(text, "missing",
+            fmt::format("{}", fmt::join(quoted_names(scenario.graph, result.missing), ", ")));
+  if (result.has_bound())
+    add_row(text, "value", fmt::format("{} ± {:.2g}", shown(result.value), result.bound));
   if (result.status == Status::stopped && !result.value.empty()) {
     add_row(text, "estimate", shown(result.value) + " (one node's; --json gives each)");
   }
   if (epoch.truth) add_row(text, "truth", shown(*epoch.truth));
   if (epoch.error) add_row(text, "error", fmt::format("{:.2g} at the worst node", *epoch.error));
-  add_row(text, "rounds", fmt::format("{}{}", epoch.rounds, result.filter_abandoned ? " (the guard fell back on the lazy iteration)" : ""));
+  add_row(text, "rounds",
+          fmt::format("{}{}", epoch.rounds,
+                      result.filter_abandoned ? " (the guard fell back on the lazy iteration)" : ""));
 }
 
 void describe_series(std::string& text, const Summary& summary) {
@@ -74,9 +85,10 @@ void describe_series(std::string& text, const Summary& summary) {
     const EpochSummary& epoch = summary.epochs[i];
     const Result& result = epoch.worst;
     text += fmt::format("{:>7}  {:<10}{:>7}  ", i, to_string(result.status), epoch.rounds);
-    text += result.has_bound() ? fmt::format("{:<9.2g}{:<9}{}\n", result.bound,
-                                             epoch.error ? fmt::format("{:.2g}", *epoch.error) : "", shown(result.value))
-                               : result.reason + '\n';
+    text += result.has_bound()
+                ? fmt::format("{:<9.2g}{:<9}{}\n", result.bound,
+                              epoch.error ? fmt::format("{:.2g}", *epoch.error) : "", shown(result.value))
+                : result.reason + '\n';
   }
   add_row(text, "status", std::string(to_string(summary.status)));
 }
@@ -91,7 +103,8 @@ Summary summarize(const Scenario& scenario, const Run& run) {
       const Result& result = answer.result;
       const std::optional<double> error = truth.error(result);
       // A degraded weighted average also depends on which links were left, and a result does not say.
-      const bool checkable = result.status == Status::converged || (result.has_bound() && scenario.terms.mode == Mode::exact);
+      const bool checkable =
+          result.status == Status::converged || (result.has_bound() && scenario.terms.mode == Mode::exact);
       if (checkable && error && !(*error <= result.bound)) ++summary.outside_bound;
       if (result.epoch >= summary.epochs.size()) continue;  // a restarted node that found the run over
 
@@ -106,7 +119,8 @@ Summary summarize(const Scenario& scenario, const Run& run) {
     epoch.worst.epoch = i;
     if (gravity(epoch.worst.status) > gravity(summary.status)) summary.status = epoch.worst.status;
     if (epoch.worst.status == Status::failed) continue;
-    if (const auto& average = truth.average(i, epoch.worst.missing)) epoch.truth.emplace(average->begin(), average->end());
+    if (const auto& average = truth.average(i, epoch.worst.missing))
+      epoch.truth.emplace(average->begin(), average->end());
   }
   return summary;
 }
@@ -114,16 +128,24 @@ Summary summarize(const Scenario& scenario, const Run& run) {
 std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary) {
   const Terms& terms = scenario.terms;
   std::string text;
-  add_row(text, "network", fmt::format("{} nodes, {} links, at most {} hops across", terms.nodes, scenario.graph.link_count(), terms.diameter));
+  add_row(text, "network",
+          fmt::format("{} nodes, {} links, at most {} hops across", terms.nodes, scenario.graph.link_count(),
+                      terms.diameter));
   const bool plain = terms.filter.coefficients == Filter().coefficients;
-  add_row(text, "filter", fmt::format("{}, {} mode", plain ? "none" : fmt::format("degree {}", terms.filter.degree()), to_string(terms.mode)));
-  if (!run.crashed.empty()) add_row(text, "crashed", fmt::format("{}", fmt::join(quoted_names(scenario.graph, run.crashed), ", ")));
-  summary.epochs.size() == 1 ? describe_epoch(text, scenario, summary.epochs[0]) : describe_series(text, summary);
-  if (summary.outside_bound > 0) add_row(text, "WRONG", fmt::format("{} results lie outside their bound", summary.outside_bound));
+  add_row(text, "filter",
+          fmt::format("{}, {} mode", plain ? "none" : fmt::format("degree {}", terms.filter.degree()),
+                      to_string(terms.mode)));
+  if (!run.crashed.empty())
+    add_row(text, "crashed", fmt::format("{}", fmt::join(quoted_names(scenario.graph, run.crashed), ", ")));
+  summary.epochs.size() == 1 ? describe_epoch(text, scenario, summary.epochs[0])
+                             : describe_series(text, summary);
+  if (summary.outside_bound > 0)
+    add_row(text, "WRONG", fmt::format("{} results lie outside their bound", summary.outside_bound));
   add_row(text, "messages", std::to_string(run.messages));
   add_row(text, "time", fmt::format("{:.2f} s, {} engine", summary.seconds, summary.engine));
-  add_row(text, "memory", run.bytes_per_process ? fmt::format("{:.2f} MB a node (PSS)", *run.bytes_per_process / 1e6)
-                                                : fmt::format("{:.0f} MB at the peak", peak_bytes() / 1e6));
+  add_row(text, "memory",
+          run.bytes_per_process ? fmt::format("{:.2f} MB a node (PSS)", *run.bytes_per_process / 1e6)
+                                : fmt::format("{:.0f} MB at the peak", peak_bytes() / 1e6));
   return text;
 }
 
@@ -136,22 +158,28 @@ std::string summary_json(const Scenario& scenario, const Run& run, const Summary
   for (const EpochSummary& epoch : summary.epochs) {
     rounds = std::max(rounds, epoch.rounds);
     error = std::max(error, epoch.error);
-    if (reason.empty() && epoch.worst.status == Status::failed) reason = R"("reason":)" + quote(epoch.worst.reason) + ',';
-    epochs.push_back(fmt::format(R"({{{},"filter_abandoned":{},"truth":{},"error":{}}})", result_fields(graph, epoch.worst),
-                                 epoch.worst.filter_abandoned, json_list(epoch.truth.value_or(std::vector<double>())), json_number(epoch.error)));
+    if (reason.empty() && epoch.worst.status == Status::failed)
+      reason = R"("reason":)" + quote(epoch.worst.reason) + ',';
+    epochs.push_back(fmt::format(R"({{{},"filter_abandoned":{},"truth":{},"error":{}}})",
+                                 result_fields(graph, epoch.worst), epoch.worst.filter_abandoned,
+                                 json_list(epoch.truth.value_or(std::vector<double>())),
+                                 json_number(epoch.error)));
   }
   std::string text = fmt::format(
       R"({{"nodes":{},"links":{},"diameter":{},"mode":"{}","degree":{},"engine":"{}","status":"{}",{}"rounds":{},)"
       R"("error":{},"outside_bound":{},"messages":{},"seconds":{:.3f},"pss_bytes_per_node":{},"peak_bytes":{},)"
       "\"crashed\":[{}],\n\"epochs\":[{}],\n\"results\":[",
-      graph.size(), graph.link_count(), scenario.terms.diameter, to_string(scenario.terms.mode), scenario.terms.filter.degree(),
-      summary.engine, to_string(summary.status), reason, rounds, json_number(error), summary.outside_bound, run.messages,
-      summary.seconds, json_number(run.bytes_per_process), peak_bytes(), fmt::join(quoted_names(graph, run.crashed), ","), fmt::join(epochs, ",\n"));
+      graph.size(), graph.link_count(), scenario.terms.diameter, to_string(scenario.terms.mode),
+      scenario.terms.filter.degree(), summary.engine, to_string(summary.status), reason, rounds,
+      json_number(error), summary.outside_bound, run.messages, summary.seconds,
+      json_number(run.bytes_per_process), peak_bytes(), fmt::join(quoted_names(graph, run.crashed), ","),
+      fmt::join(epochs, ",\n"));
   std::string_view separator = "\n";
   for (NodeId node = 0; node < run.answers.size(); ++node) {
     for (const Answer& answer : run.answers[node]) {
       if (answer.result.epoch >= summary.epochs.size()) continue;
-      text += fmt::format(R"({}{{"node":{},{}}})", std::exchange(separator, ",\n"), quote(graph.name(node)), result_fields(graph, answer.result));
+      text += fmt::format(R"({}{{"node":{},{}}})", std::exchange(separator, ",\n"), quote(graph.name(node)),
+                          result_fields(graph, answer.result));
     }
   }
   return text + "]}\n";

@@ -26,7 +26,8 @@ Weights weights_by_elimination(const Graph& graph) {
     const long double leaving = std::accumulate(matrix[last].data(), &matrix[last][last], 0.0L);
     for (std::size_t row = 0; row < last; ++row) {
       const long double share = matrix[row][last] /= leaving;
-      for (std::size_t column = 0; share != 0 && column < last; ++column) matrix[row][column] += share * matrix[last][column];
+      for (std::size_t column = 0; share != 0 && column < last; ++column)
+        matrix[row][column] += share * matrix[last][column];
     }
   }
   Weights weights(size);
@@ -96,7 +97,8 @@ const std::optional<Truth::Value>& Truth::average(std::size_t epoch, const std::
     if (reading.empty()) continue;
     if (origin == nullptr) origin = &reading;
     total += (*weights)[i];
-    for (std::size_t k = 0; k < sum.size(); ++k) sum[k] += (*weights)[i] * (static_cast<long double>(reading[k]) - (*origin)[k]);
+    for (std::size_t k = 0; k < sum.size(); ++k)
+      sum[k] += (*weights)[i] * (static_cast<long double>(reading[k]) - (*origin)[k]);
   }
   if (origin == nullptr) return average;
   for (std::size_t k = 0; k < sum.size(); ++k) sum[k] = (*origin)[k] + sum[k] / total;
@@ -108,7 +110,8 @@ std::optional<double> Truth::error(const Result& result) {
   const std::optional<Value>& truth = average(result.epoch, result.missing);
   if (!truth) return std::nullopt;
   long double worst = 0;
-  for (std::size_t k = 0; k < truth->size(); ++k) worst = std::max(worst, std::abs(result.value.at(k) - (*truth)[k]));
+  for (std::size_t k = 0; k < truth->size(); ++k)
+    worst = std::max(worst, std::abs(result.value.at(k) - (*truth)[k]));
   return static_cast<double>(worst);
 }
 

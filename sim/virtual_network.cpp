@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <deque>
 #include <stdexcept>
+#include <utility>
 
 #include "network/random.hpp"
 #include "node/core/crash_point.hpp"
@@ -49,8 +50,10 @@ class VirtualNetwork {
   /// What a daemon is to its core.
   struct Host final : Transport {
     Host(VirtualNetwork& owner, NodeId id) : network(owner), node(id) {
-      for (const Neighbour& neighbour : owner.scenario_.options_for(id).neighbours) neighbours.push_back(neighbour.index);
-      if (const auto kill = owner.scenario_.kills.find(id); kill != owner.scenario_.kills.end()) crash_at = kill->second;
+      for (const Neighbour& neighbour : owner.scenario_.options_for(id).neighbours)
+        neighbours.push_back(neighbour.index);
+      if (const auto kill = owner.scenario_.kills.find(id); kill != owner.scenario_.kills.end())
+        crash_at = kill->second;
     }
     void send(std::size_t neighbour, std::string_view message) override {
       crashed = crashed || (crash_at && crash_is_due(core->counters(), *crash_at));
@@ -79,8 +82,11 @@ class VirtualNetwork {
     ++run_.messages;
     Event event{Event::Kind::message, to, 0, from, resets_of(from, to), std::string(bytes)};
     if (chance(faults_.reset)) ++resets_[std::minmax(from, to)];
-    const auto blocks = [&](const Faults::Partition& cut) { return cut.from == from && cut.to == to && cut.span.holds(now_); };
-    if (chance(faults_.loss) || std::any_of(faults_.partitions.begin(), faults_.partitions.end(), blocks)) return;
+    const auto blocks = [&](const Faults::Partition& cut) {
+      return cut.from == from && cut.to == to && cut.span.holds(now_);
+    };
+    if (chance(faults_.loss) || std::any_of(faults_.partitions.begin(), faults_.partitions.end(), blocks))
+      return;
     if (faults_.tamper) faults_.tamper(event.bytes);
     const auto arrival = [&] { return now_ + Time(1 + random_.below(faults_.delay.count() + 1)); };
     if (chance(faults_.duplication)) schedule(arrival(), event);
@@ -89,7 +95,8 @@ class VirtualNetwork {
 
   void handle(Event& event) {
     for (const Faults::Stall& stall : faults_.stalls) {
-      if (stall.node == event.node && stall.span.holds(now_)) return schedule(stall.span.end, std::move(event));
+      if (stall.node == event.node && stall.span.holds(now_))
+        return schedule(stall.span.end, std::move(event));
     }
     Host& host = hosts_[event.node];
     if (event.kind == Event::Kind::start) {
@@ -113,7 +120,8 @@ class VirtualNetwork {
   void serve(Host& host) {
     Core& core = *host.core;
     while (!host.crashed) {
-      for (Result& result : core.take_results()) run_.answers[host.node].push_back({std::move(result), host.row});
+      for (Result& result : core.take_results())
+        run_.answers[host.node].push_back({std::move(result), host.row});
       if (!core.ready() || (now_ < host.listen_until && !core.awaited())) break;
       host.listen_until = now_;
       host.row = core.health().epoch;
@@ -138,9 +146,10 @@ class VirtualNetwork {
     for (const Host& host : hosts_) {
       if (!host.core) continue;
       const Health health = host.core->health();
-      text += fmt::format("\n  node {}: epoch {}, attempt {}, round {}{};", host.node, health.epoch, health.attempt,
-                          health.round, health.active ? "" : ", not active");
-      for (const Health::Peer& peer : health.neighbours) text += fmt::format(" {} {}@{}", peer.name, peer.state, peer.epoch);
+      text += fmt::format("\n  node {}: epoch {}, attempt {}, round {}{};", host.node, health.epoch,
+                          health.attempt, health.round, health.active ? "" : ", not active");
+      for (const Health::Peer& peer : health.neighbours)
+        text += fmt::format(" {} {}@{}", peer.name, peer.state, peer.epoch);
     }
     return text;
   }

@@ -30,10 +30,10 @@ struct Faults {
   };
 
   std::uint64_t seed = 0;
-  Time delay{0};           ///< Each message takes 1 ms and up to this much more, so they overtake each other.
-  double loss = 0;         ///< The chance of it for each message, like the next two.
+  Time delay{0};    ///< Each message takes 1 ms and up to this much more, so they overtake each other.
+  double loss = 0;  ///< The chance of it for each message, like the next two.
   double duplication = 0;
-  double reset = 0;        ///< Loses all that is under way on the link, both ways.
+  double reset = 0;  ///< Loses all that is under way on the link, both ways.
   std::vector<Partition> partitions;
   std::vector<Stall> stalls;
   std::map<NodeId, Time> late_starts;

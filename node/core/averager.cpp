@@ -138,8 +138,7 @@ Result Averager::result() const {
       break;
     case Verdict::stopped:
       result.status = Status::stopped;
-      for (std::size_t k = 0; k < plan_->length; ++k)
-        result.value.push_back(estimate(k));
+      for (std::size_t k = 0; k < plan_->length; ++k) result.value.push_back(estimate(k));
       if (!std::all_of(result.value.begin(), result.value.end(), [](double x) { return std::isfinite(x); })) {
         result.value.clear();  // a relay that no weight has reached
       }

@@ -36,7 +36,8 @@ Filter random_filter(Random& random) {
 }
 
 std::vector<Readings> random_epochs(Random& random, std::size_t nodes, bool relays) {
-  std::vector<Readings> epochs(1 + random.below(3), {1 + random.below(3), std::vector<std::vector<double>>(nodes)});
+  std::vector<Readings> epochs(1 + random.below(3),
+                               {1 + random.below(3), std::vector<std::vector<double>>(nodes)});
   const double base = random.below(3) == 0 ? 1e4 : 0;
   for (Readings& epoch : epochs) {
     for (std::vector<double>& value : epoch.values) {
@@ -54,10 +55,10 @@ void add_crashes(Random& random, FaultSchedule& schedule) {
   for (auto count = std::min<std::uint64_t>(random.below(4), scenario.graph.size() - 1); count > 0; --count) {
     const auto node = static_cast<NodeId>(random.below(scenario.graph.size()));
     const std::array<std::uint64_t, 4> moments{
-        random.below(3),                                          // at the start
-        random.below(rounds * scenario.epochs.size() + 1),        // at any time
+        random.below(3),                                            // at the start
+        random.below(rounds * scenario.epochs.size() + 1),          // at any time
         rounds - random.below(std::min<std::uint64_t>(rounds, 4)),  // while the others are stopping
-        previous + random.below(scenario.terms.hop_bound + 8)};   // during a recovery
+        previous + random.below(scenario.terms.hop_bound + 8)};     // during a recovery
     previous = scenario.kills[node] = moments.at(random.below(moments.size()));
     if (random.below(3) == 0) schedule.faults.restarts[node] = Time(random.below(3 * kTimeout.count()));
   }
@@ -124,8 +125,10 @@ bool holds_together(const Scenario& scenario, const std::vector<Loss>& losses) {
   return true;
 }
 
-std::string check_answer(const Scenario& scenario, Truth& truth, const Result& result, const std::set<NodeId>* may_miss) {
-  if (!result.has_bound()) return result.value.empty() && !result.reason.empty() ? "" : "a failure with a value or no reason";
+std::string check_answer(const Scenario& scenario, Truth& truth, const Result& result,
+                         const std::set<NodeId>* may_miss) {
+  if (!result.has_bound())
+    return result.value.empty() && !result.reason.empty() ? "" : "a failure with a value or no reason";
   if (result.status == Status::converged && !result.missing.empty()) return "converged with nodes missing";
   const auto unharmed = [&](NodeId node) { return may_miss != nullptr && !may_miss->contains(node); };
   if (std::any_of(result.missing.begin(), result.missing.end(), unharmed)) return "a sound node was left out";
@@ -144,7 +147,8 @@ FaultSchedule make_schedule(std::uint64_t seed) {
   terms.tolerance = random.below(2) == 0 ? 1e-9 : 1e-4;
   const bool exact = terms.mode == Mode::exact;
 
-  FaultSchedule schedule{{random_graph(nodes, density, random.next()), random_epochs(random, nodes, exact), terms}, {}};
+  FaultSchedule schedule{
+      {random_graph(nodes, density, random.next()), random_epochs(random, nodes, exact), terms}, {}};
   Scenario& scenario = schedule.scenario;
   scenario.timeout = kTimeout;
   scenario.startup_wait = 5 * kTimeout;
@@ -177,7 +181,8 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
   for (const Loss& loss : losses) {
     if (!loss.other) gone.insert(loss.node);
   }
-  Trial trial{.survivable = holds_together(scenario, losses), .all_had_values = true, .harmless = losses.empty()};
+  Trial trial{
+      .survivable = holds_together(scenario, losses), .all_had_values = true, .harmless = losses.empty()};
   const bool only_crashes = losses.size() == run.crashed.size() && trial.survivable;
   const Run undisturbed = trial.harmless ? run_lockstep(scenario) : Run{};
 
@@ -187,9 +192,14 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
     for (const Answer& answer : run.answers[node]) {
       const Result& result = answer.result;
       std::string problem = check_answer(scenario, truth, result, only_crashes ? &gone : nullptr);
-      if (trial.harmless && result != undisturbed.answers[node].at(result.epoch).result) problem = "a passing fault changed the result";
-      if (!problem.empty()) trial.violation = fmt::format("node {}, epoch {}: {}", node, result.epoch, problem);
-      if (log) log(node, Time{0}, fmt::format("epoch {}: {}, {} missing {}", result.epoch, to_string(result.status), result.missing.size(), result.reason));
+      if (trial.harmless && result != undisturbed.answers[node].at(result.epoch).result)
+        problem = "a passing fault changed the result";
+      if (!problem.empty())
+        trial.violation = fmt::format("node {}, epoch {}: {}", node, result.epoch, problem);
+      if (log)
+        log(node, Time{0},
+            fmt::format("epoch {}: {}, {} missing {}", result.epoch, to_string(result.status),
+                        result.missing.size(), result.reason));
       values += result.has_bound() ? 1 : 0;
     }
     trial.values += values;

@@ -15,10 +15,10 @@ struct FaultSchedule {
 FaultSchedule make_schedule(std::uint64_t seed);
 
 struct Trial {
-  std::string violation;       ///< Of the promise; empty if it was kept.
-  bool survivable = false;     ///< The survivors stayed strongly connected within the hop bound.
+  std::string violation;        ///< Of the promise; empty if it was kept.
+  bool survivable = false;      ///< The survivors stayed strongly connected within the hop bound.
   bool all_had_values = false;  ///< Each survivor, in each epoch.
-  bool harmless = false;       ///< No fault should have changed the answer at all.
+  bool harmless = false;        ///< No fault should have changed the answer at all.
   std::size_t values = 0;
 };
 

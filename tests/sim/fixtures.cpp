@@ -21,7 +21,8 @@ Graph graph_where(std::size_t nodes, const auto& linked) {
 }  // namespace
 
 Graph ring(std::size_t nodes, bool both_ways) {
-  return graph_where(nodes, [&](NodeId a, NodeId b) { return (a + 1) % nodes == b || (both_ways && (b + 1) % nodes == a); });
+  return graph_where(
+      nodes, [&](NodeId a, NodeId b) { return (a + 1) % nodes == b || (both_ways && (b + 1) % nodes == a); });
 }
 
 Graph path(std::size_t nodes) {
@@ -37,7 +38,9 @@ Graph random_graph(std::size_t nodes, double probability, std::uint64_t seed) {
   std::vector<NodeId> place(nodes);
   std::iota(place.begin(), place.end(), 0);
   for (std::size_t i = nodes; i > 1; --i) std::swap(place[i - 1], place[random.below(i)]);
-  return graph_where(nodes, [&](NodeId a, NodeId b) { return random.uniform() < probability || (place[a] + 1) % nodes == place[b]; });
+  return graph_where(nodes, [&](NodeId a, NodeId b) {
+    return random.uniform() < probability || (place[a] + 1) % nodes == place[b];
+  });
 }
 
 std::vector<Readings> readings(std::vector<std::vector<double>> values) {

@@ -39,19 +39,21 @@ TEST_SUITE("schedules") {
       values += trial.values;
       if (trial.survivable && !trial.all_had_values) without += fmt::format(" {}", seed);
     }
-    fmt::print("{} schedules, {} values checked; {} had only passing faults; {} of {} survivable ones gave every "
-               "survivor every value; the seeds of the rest:{}\n", count, values, harmless, with_values, survivable, without);
+    fmt::print(
+        "{} schedules, {} values checked; {} had only passing faults; {} of {} survivable ones gave every "
+        "survivor every value; the seeds of the rest:{}\n",
+        count, values, harmless, with_values, survivable, without);
     CHECK(survivable > count / 3);
     CHECK(100 * with_values >= 99 * survivable);
   }
 
-  TEST_CASE("the schedules notice a protocol that leaks one share in a thousand") {
+  TEST_CASE("the schedules notice a protocol that corrupts a single share") {
     std::size_t noticed = 0;
     for (std::uint64_t seed = 0; seed < 20; ++seed) {
       test::FaultSchedule schedule = test::make_schedule(seed);
       schedule.faults.tamper = [frames = 0](std::string& bytes) mutable {
         wire::Message message;
-        if (!message.ParseFromString(bytes) || message.has_status() || frames++ % 1000 != 0) return;
+        if (!message.ParseFromString(bytes) || message.has_status() || ++frames != 20) return;
         message.set_frame(0, message.frame(0) + 1);
         bytes = message.SerializeAsString();
       };
