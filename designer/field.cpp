@@ -11,7 +11,7 @@ namespace {
 
 /// Above these numbers of groups a region costs more than the rest of an automatic design.
 constexpr std::size_t kAutoK25Groups = 12;
-constexpr std::size_t kAutoNormalizedGroups = 32;
+constexpr std::size_t kAutoNormalizedGroups = 80;
 
 /// Spacing is the distance to this neighbour: enough to reach past a draw's own near-repeated eigenvalues.
 constexpr std::size_t kSpacingRank = 4;
@@ -44,13 +44,13 @@ Field automatic_field(const Network& model, const DesignOptions& options, const 
 
   std::vector<std::function<Region()>> makers;
   // A few draws describe the typical network and many the rare one, which the fence looks after anyway.
-  for (const std::size_t part : {1, 4, 16}) {
+  for (const std::size_t part : {1, 4, 12, 32}) {
     if (trials / part == 0) break;
     makers.emplace_back([&, part] { return sampled_region(fit.pooled(trials / part), 0); });
   }
   makers.emplace_back([&] { return sampled_region(fit.pooled(trials), kSampledMargin); });
   if (group_count(model) <= kAutoNormalizedGroups) {
-    for (const double margin : {1.0, kNormalizedMargin, 1.5}) {
+    for (const double margin : {0.9, 1.05, kNormalizedMargin, 1.5}) {
       makers.emplace_back(
           [&, margin] { return normalized_region(Ensemble::of(model, options.mode), margin, workers); });
     }
