@@ -15,8 +15,6 @@
 namespace starling::designer {
 namespace {
 
-/// The full K25 system for more groups than this takes longer than all the rest.
-constexpr std::size_t kMaxK25Groups = 64;
 constexpr std::size_t kMaxTrials = 100'000;
 
 class Experiment {
@@ -102,15 +100,15 @@ Comparison compare(const Network& network, const CompareOptions& options, const 
     for (std::size_t k = 0; k < options.degrees.size(); ++k) {
       if (options.degrees[k] > degree_of(mean.points)) baseline.results[k].reset();
     }
-    if (ensemble.groups() <= kMaxK25Groups) {
+    if (ensemble.groups() <= kMaxQuickGroups) {
       result.series.push_back(experiment.designed("k25", "K25", {{k25_region(ensemble, design, workers)}}));
     }
   }
   if (!known) {
-    if (group_count(model) > kMaxK25Groups) {
+    if (group_count(model) > kMaxQuickGroups) {
       result.notes.push_back(fmt::format(
           "K25 is left out: it is too slow above {} blocks or nodes with probabilities of their own",
-          kMaxK25Groups));
+          kMaxQuickGroups));
     }
     DesignOptions automatic = design;
     automatic.method = Method::automatic;

@@ -11,6 +11,8 @@ namespace starling::designer {
 /// The most blocks, or nodes of a matrix of link probabilities, that the dense methods take. Each point of
 /// the plane costs them the cube of this number.
 inline constexpr std::size_t kMaxGroups = 400;
+/// Up to here a K25 region takes seconds, so comparisons and reports include one unasked.
+inline constexpr std::size_t kMaxQuickGroups = 64;
 
 /// A random adjacency matrix A with independent entries and a zero diagonal, by groups of nodes that are
 /// alike. A matrix of link probabilities has one node in each group, and the same formulas then are the

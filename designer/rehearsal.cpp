@@ -8,9 +8,10 @@
 namespace starling::designer {
 namespace {
 
-/// Link updates after which a run is extrapolated: a few seconds.
+/// A run is extrapolated after this many link updates, which take a few seconds, or rounds.
 constexpr double kMaxWork = 2e9;
-constexpr std::size_t kMinWindows = 8;
+constexpr double kMaxRounds = 1e6;
+constexpr std::size_t kMinWindows = 6;
 
 /// Each node's value y and weight w, as the real and imaginary parts of one number.
 class Iteration {
@@ -85,8 +86,14 @@ double estimate_rounds(double rate, std::size_t degree, std::size_t hops, double
   return std::max(window, std::log(2 * tolerance / kReadingRange) / rate + window / 2) + hops;
 }
 
-Rehearsal::Rehearsal(const Graph& graph, std::size_t hops, std::uint64_t seed, const DesignOptions& options)
-    : graph_(&graph), hops_(hops), seed_(seed), mode_(options.mode), tolerance_(options.tolerance) {}
+Rehearsal::Rehearsal(const Graph& graph, const Points& spectrum, std::size_t hops, std::uint64_t seed,
+                     const DesignOptions& options)
+    : graph_(&graph),
+      spectrum_(&spectrum),
+      hops_(hops),
+      seed_(seed),
+      mode_(options.mode),
+      tolerance_(options.tolerance) {}
 
 double Rehearsal::work() const {
   return static_cast<double>(graph_->link_count() + 4 * graph_->size());
@@ -103,10 +110,12 @@ Rehearsal::Outcome Rehearsal::run(const Roots& roots, std::optional<double> pred
   std::vector<double> widths{iteration.snapshot()};
   double best = widths[0], best_round = 0, round = 0;
   while (widths.back() > tolerance_) {
-    if (round * work() > kMaxWork && widths.size() > kMinWindows) {
+    if ((round * work() > kMaxWork || round > kMaxRounds) && widths.size() > kMinWindows) {
       const std::size_t span = widths.size() / 2;
-      const double slope = std::log(widths.back() / widths[widths.size() - 1 - span]) / span;
-      if (!(slope < 0) || !std::isfinite(slope)) return {round + hops, false};
+      const double measured = std::log(widths.back() / widths[widths.size() - 1 - span]) / span;
+      // Early on the error falls faster than the slowest mode will allow later.
+      const double slope = std::max(measured, window * rate(roots, *spectrum_));
+      if (!(slope < -1e-12) || !std::isfinite(measured)) return {round + hops, false};
       return {round + window * std::ceil(std::log(tolerance_ / widths.back()) / slope) + hops, true};
     }
     for (std::size_t done = 0; done < window; done += degree) iteration.apply(roots);

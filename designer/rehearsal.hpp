@@ -29,8 +29,9 @@ class Rehearsal {
     bool converged = false;
   };
 
-  /// `graph` must outlive the rehearsal.
-  Rehearsal(const Graph& graph, std::size_t hops, std::uint64_t seed, const DesignOptions& options);
+  /// `graph` and its `spectrum`, which serves only to extrapolate, must outlive the rehearsal.
+  Rehearsal(const Graph& graph, const Points& spectrum, std::size_t hops, std::uint64_t seed,
+            const DesignOptions& options);
 
   std::size_t hops() const { return hops_; }
   /// Link updates in one round.
@@ -42,6 +43,7 @@ class Rehearsal {
 
  private:
   const Graph* graph_;
+  const Points* spectrum_;
   std::size_t hops_;
   std::uint64_t seed_;
   Mode mode_;

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 #include "designer/ensemble.hpp"
+#include "network/mixing.hpp"
 #include "network/random.hpp"
 
 namespace starling::designer {
@@ -51,6 +53,11 @@ Points Spectrum::krylov(std::size_t steps, Vector start) const {
   std::erase_if(values, [](Complex z) { return z.imag() < 0; });
   // An unconverged Ritz value may lie outside the unit disc, where no eigenvalue does.
   for (Complex& z : values) z /= std::max(1.0, std::abs(z));
+  // A periodic graph has eigenvalues on the unit circle, which Ritz values approach only slowly.
+  const std::size_t cycle = period(rows_);
+  for (std::size_t k = 1; 2 * k <= cycle; ++k) {
+    values.push_back(2 * k == cycle ? -1.0 : std::polar(1.0, 2 * std::numbers::pi * k / cycle));
+  }
   return values;
 }
 

@@ -38,7 +38,8 @@ class GraphStudy {
         dense_(graph.size() <= kMaxDenseNodes) {
     testbed_.hops = options.hops ? *options.hops : diameter_bound(graph);
     for (std::size_t index = 0; index < (dense_ ? 4 : 1); ++index) {
-      testbed_.rehearsals.emplace_back(graph, testbed_.hops, Random::derive(~options.seed, index), options);
+      testbed_.rehearsals.emplace_back(graph, eigenvalues_, testbed_.hops,
+                                       Random::derive(~options.seed, index), options);
     }
   }
 
@@ -53,7 +54,7 @@ class GraphStudy {
     const bool helps = std::isfinite(best_.rounds) && (options_.degree || best_.rounds < plain_rounds);
 
     Study found;
-    found.eigenvalues = testbed_.spectra[0];
+    found.eigenvalues = eigenvalues_;
     found.adopt(best_, regions_, helps, options_.alpha);
     Evidence& evidence = found.design.evidence.emplace();
     evidence.plain_rate = rate(plain, found.eigenvalues);
@@ -73,15 +74,15 @@ class GraphStudy {
 
  private:
   void choose_from_eigenvalues() {
-    const Points eigenvalues = spectrum_.dense();
-    testbed_.spectra = {eigenvalues};
-    regions_ = {{Method::oracle, std::nullopt, eigenvalues}};
+    eigenvalues_ = spectrum_.dense();
+    testbed_.spectra = {eigenvalues_};
+    regions_ = {{Method::oracle, std::nullopt, eigenvalues_}};
     best_ = fewest_rounds(regions_, testbed_, options_, workers_);
     for (const double margin : {1e-6, 1e-3, 3e-2}) {
       if (best_.rounds <
           1.25 * estimate_rounds(best_.rate, degree_of(best_.fit.roots), testbed_.hops, options_.tolerance))
         break;
-      std::vector<Region> wider{inflated(eigenvalues, margin)};
+      std::vector<Region> wider{inflated(eigenvalues_, margin)};
       Candidate other = fewest_rounds(wider, testbed_, options_, workers_);
       if (other.rounds >= best_.rounds) continue;
       best_ = std::move(other);
@@ -92,26 +93,25 @@ class GraphStudy {
   /// Arnoldi's method from a random vector misses eigenvalues. What a filter leaves of a vector is made of
   /// just the modes that it damps least, so Arnoldi's method from there finds the ones that matter.
   void choose_from_ritz_values() {
-    Points ritz;
     for (const Points& part : workers_.map("estimating the spectrum", 2, [&](std::size_t index) {
            return spectrum_.krylov(kKrylovSteps - 13 * index, spectrum_.random_vector(options_.seed + index));
          })) {
-      ritz.insert(ritz.end(), part.begin(), part.end());
+      eigenvalues_.insert(eigenvalues_.end(), part.begin(), part.end());
     }
     Testbed unrehearsed{.hops = testbed_.hops};
     Vector left = spectrum_.random_vector(~options_.seed);
     for (std::size_t refinement = 0;; ++refinement) {
       if (options_.progress) options_.progress("refining the spectrum", refinement, kMaxRefinements);
-      unrehearsed.spectra = {ritz};
-      regions_ = {{Method::oracle, std::nullopt, widened(ritz, 0.5, 1)}};
+      unrehearsed.spectra = {eigenvalues_};
+      regions_ = {{Method::oracle, std::nullopt, widened(eigenvalues_, 0.5, 1)}};
       const Candidate trial = fewest_rounds(regions_, unrehearsed, options_, workers_);
       if (!std::isfinite(trial.rate) || refinement == kMaxRefinements) break;
       const double measured = probe(trial, left);
       if (measured < 0.95 * trial.rate && refinement > 0) break;
       const Points more = spectrum_.krylov(kKrylovSteps / 2, left);
-      ritz.insert(ritz.end(), more.begin(), more.end());
+      eigenvalues_.insert(eigenvalues_.end(), more.begin(), more.end());
     }
-    testbed_.spectra = {ritz};
+    testbed_.spectra = {eigenvalues_};
     best_ = fewest_rounds(regions_, testbed_, options_, workers_);
   }
 
@@ -133,6 +133,7 @@ class GraphStudy {
   const Workers& workers_;
   Spectrum spectrum_;
   bool dense_;
+  Points eigenvalues_;  ///< All of them, or Ritz values.
   Testbed testbed_;
   std::vector<Region> regions_;
   Candidate best_;

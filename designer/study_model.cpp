@@ -18,17 +18,18 @@ constexpr std::size_t kEvidenceRehearsals = 50;
 /// At a given degree, a filter must improve the rate by this share to count as help.
 constexpr double kLeastGain = 0.005;
 
-/// Drawn graphs to run filters on.
+/// The first `count` draws for one use, to run filters on. `spectra` are theirs.
 class Stage {
  public:
-  Stage(const Draws& draws, Use use, std::size_t count, const DesignOptions& options, const Workers& workers)
+  Stage(const Draws& draws, Use use, const std::vector<Points>& spectra, std::size_t count,
+        const DesignOptions& options, const Workers& workers)
       : graphs_(workers.map("drawing networks to run", count,
                             [&](std::size_t i) { return draws.graph(use, i).graph; })) {
     const std::vector<std::size_t> hops = workers.map("measuring diameters", count, [&](std::size_t i) {
       return options.hops ? *options.hops : diameter_bound(graphs_[i]);
     });
     for (std::size_t i = 0; i < count; ++i)
-      rehearsals_.emplace_back(graphs_[i], hops[i], draws.seed(use, i) + 1, options);
+      rehearsals_.emplace_back(graphs_[i], spectra[i], hops[i], draws.seed(use, i) + 1, options);
   }
   Stage(const Stage&) = delete;
 
@@ -62,7 +63,7 @@ Study choose(const Network& model, Field field, const DesignOptions& options, co
     best = fastest_by_degree(field.regions, {*options.degree}, testbed, options, workers)[0];
     if (compete) helps = best.rate < testbed.mean_rate(plain) * (1 + kLeastGain);
   } else {
-    const Stage stage(Draws(model, options, workers), Use::choice,
+    const Stage stage(Draws(model, options, workers), Use::choice, testbed.spectra,
                       std::min(testbed.spectra.size(), kChoiceRehearsals), options, workers);
     testbed.rehearsals = stage.rehearsals();
     testbed.hops =
@@ -90,7 +91,8 @@ void add_evidence(Study& found, const Draws& draws, std::size_t trials, const De
   found.eigenvalues = fresh.pooled(trials);
   found.rate = evidence.mean_rate;
 
-  const Stage stage(draws, Use::evidence, std::min(trials, kEvidenceRehearsals), options, workers);
+  const Stage stage(draws, Use::evidence, fresh.spectra, std::min(trials, kEvidenceRehearsals), options,
+                    workers);
   const auto count = [&](const Roots& roots, std::optional<double> promise) -> std::optional<double> {
     const double rounds = mean_rounds(stage.rehearsals(), roots, promise, workers);
     return std::isfinite(rounds) ? std::optional(rounds) : std::nullopt;

@@ -7,9 +7,11 @@
 #include <starling/error.hpp>
 
 #include "base/files.hpp"
+#include "designer/cli/reports.hpp"
 #include "designer/cli/text.hpp"
 #include "designer/json.hpp"
 #include "designer/study.hpp"
+#include "network/inspect.hpp"
 
 namespace starling::designer {
 namespace {
@@ -90,6 +92,20 @@ DesignOptions Subcommand::design_options() {
   return options_;
 }
 
+InspectCommand::InspectCommand(Command parent)
+    : Subcommand(parent.subcommand("inspect", "What a network is like, and how slow it is without a filter",
+                                   "  starling-design inspect examples/clustered.toml\n"
+                                   "  starling-design inspect links.txt --min-probability 0.3 --json")) {
+  command_.option("--seed", "S", options_.seed, "Decides the draws of a model");
+}
+
+int InspectCommand::run() {
+  network_.options.allow_disconnected = true;
+  const Inspection facts = inspect(network_.load(), options_.seed);
+  fmt::print("{}", (json_ ? inspection_json : inspection_text)(facts, network_.path, network_.options));
+  return 0;
+}
+
 DensityCommand::DensityCommand(Command parent)
     : Subcommand(parent.subcommand(
           "density", "Girko's K25 density of a model's eigenvalues, at points or on a grid",
@@ -156,6 +172,8 @@ int FilterCommand::run() {
   print_notes(found.design.notes);
   const std::string file = to_json(found.design.filter);
   if (output_) write_file(*output_, file);
+  if (report_) write_file(*report_, design_report(network_.path, network, found, options));
+  progress_.clear();
   fmt::print("{}", json_ || !output_ ? file : aligned(summary_rows(found.design, options)));
   return 0;
 }
@@ -176,6 +194,7 @@ int CompareCommand::run() {
   const CompareOptions what{parse_degrees(degrees_), trials_, dense_};
   const Network network = network_.load();
   const Comparison comparison = compare(network, what, options);
+  if (report_) write_file(*report_, comparison_report(network_.path, network, comparison, options));
   progress_.clear();
   print_notes(comparison.notes);
   fmt::print("{}", json_

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "designer/compare.hpp"
+#include "designer/study.hpp"
+
+// Each gives one self-contained HTML page. `name` is the network's file.
+namespace starling::designer {
+
+/// Also runs a short comparison, for the figure of rate against degree.
+std::string design_report(const std::string& name, const Network& network, const Study& study,
+                          const DesignOptions& options);
+std::string comparison_report(const std::string& name, const Network& network, const Comparison& comparison,
+                              const DesignOptions& options);
+
+}  // namespace starling::designer
