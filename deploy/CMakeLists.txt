@@ -1,0 +1,13 @@
+# Each fleet gets a copy of the playbook that matches its inventory, so the program carries the text.
+file(READ ansible/playbook.yml playbook)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ansible/playbook.yml)
+configure_file(playbook.cpp.in playbook.cpp @ONLY)
+
+starling_library(fleet
+  SOURCES differences.cpp fleet.cpp fleet_folder.cpp listings.cpp manifest.cpp members.cpp names.cpp
+          settings.cpp summary.cpp ${CMAKE_CURRENT_BINARY_DIR}/playbook.cpp
+  PUBLIC starling::network starling::node_config)
+# Nothing here is hot, and this nearly halves the time to compile it.
+target_compile_options(starling_fleet PRIVATE -O1)
+
+starling_program(starling-deploy SOURCES main.cpp LIBRARIES starling::fleet starling::network_flags)

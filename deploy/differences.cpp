@@ -1,0 +1,101 @@
+#include "deploy/differences.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <map>
+
+#include "network/text/words.hpp"
+
+namespace starling {
+namespace {
+
+std::string seconds(std::chrono::milliseconds time) {
+  return fmt::format("{} s", std::chrono::duration<double>(time).count());
+}
+
+/// Each setting by name, as text. `read_config` joins paths to the bundle's `folder`, which is taken off.
+std::vector<std::pair<std::string_view, std::string>> describe(const NodeConfig& config,
+                                                               const std::string& folder) {
+  const std::string prefix = std::filesystem::path(folder) / "";
+  const auto path = [&](const std::string& text) -> std::string {
+    return text.empty() ? "none" : text.substr(text.starts_with(prefix) ? prefix.size() : 0);
+  };
+  const auto address = [&](const std::optional<Address>& given) -> std::string {
+    return !given ? "none" : given->file() ? "ipc://" + path(given->place) : given->text();
+  };
+  const ReadingConfig& reading = config.reading;
+  std::string source = reading.source == ReadingConfig::Source::none ? "relay" : "standard input";
+  if (!reading.path.empty()) source = "file " + path(reading.path);
+  if (!reading.command.empty()) {
+    source = "command " + path(reading.command[0]);
+    for (std::size_t word = 1; word < reading.command.size(); ++word)
+      source += ' ' + in_quotes(reading.command[word]);
+  }
+  const Terms& terms = config.core.terms;
+  return {{"index", fmt::to_string(config.core.index)},
+          {"nodes", fmt::to_string(terms.nodes)},
+          {"diameter", fmt::to_string(terms.diameter)},
+          {"hop bound", fmt::to_string(terms.hop_bound)},
+          {"quorum", fmt::to_string(terms.quorum)},
+          {"mode", std::string(to_string(terms.mode))},
+          {"tolerance", fmt::to_string(terms.tolerance)},
+          {"length", fmt::to_string(config.core.length)},
+          {"timeout", seconds(config.core.timeout)},
+          {"startup wait", seconds(config.core.startup_wait)},
+          {"listen", config.listen.text()},
+          {"encryption", config.secret_key_file.empty() ? "off" : "on"},
+          {"plain text", config.allow_plaintext ? "allowed" : "refused"},
+          {"reading", source},
+          {"period", seconds(reading.period)},
+          {"reading timeout", seconds(reading.timeout)},
+          {"scale", fmt::to_string(reading.scale)},
+          {"publish", address(config.publish)},
+          {"status", address(config.status)},
+          {"metrics file", path(config.metrics_file)}};
+}
+
+void compare_neighbours(const NodeConfig& before, const NodeConfig& after,
+                        std::vector<std::string>& phrases) {
+  std::map<std::string, std::size_t> former;
+  for (std::size_t i = 0; i < before.peers.size(); ++i) former[before.core.neighbours[i].name] = i;
+  std::map<std::string_view, NameList> kinds;
+  for (std::size_t i = 0; i < after.peers.size(); ++i) {
+    const Neighbour& now = after.core.neighbours[i];
+    const auto found = former.extract(now.name);
+    if (!found) {
+      kinds["new neighbour"].add(now.name);
+      continue;
+    }
+    const Neighbour& then = before.core.neighbours[found.mapped()];
+    const Peer& peer = before.peers[found.mapped()];
+    if (then.source != now.source || then.listener != now.listener)
+      kinds["direction of the link with"].add(now.name);
+    if (then.index != now.index) kinds["index of"].add(now.name);
+    if (peer.address != after.peers[i].address) kinds["address of"].add(now.name);
+    const bool both_have_keys = !peer.public_key.empty() && !after.peers[i].public_key.empty();
+    if (both_have_keys && peer.public_key != after.peers[i].public_key) kinds["key of"].add(now.name);
+  }
+  for (const auto& [name, place] : former) kinds["no longer a neighbour of"].add(name);
+  for (const auto& [kind, names] : kinds) phrases.push_back(fmt::format("{} {}", kind, names.text()));
+}
+
+}  // namespace
+
+std::vector<std::string> differences(const NodeConfig& before, const NodeConfig& after,
+                                     const std::string& folder) {
+  std::vector<std::string> phrases;
+  const auto then = describe(before, folder);
+  const auto now = describe(after, folder);
+  for (std::size_t i = 0; i < now.size(); ++i) {
+    if (then[i] != now[i])
+      phrases.push_back(fmt::format("{} {} -> {}", now[i].first, then[i].second, now[i].second));
+  }
+  if (before.core.terms.filter != after.core.terms.filter) {
+    phrases.push_back(fmt::format("new filter of degree {}", after.core.terms.filter.degree()));
+  }
+  compare_neighbours(before, after, phrases);
+  return phrases;
+}
+
+}  // namespace starling

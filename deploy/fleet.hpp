@@ -1,0 +1,39 @@
+#pragma once
+
+#include <starling/network.hpp>
+#include <string>
+#include <vector>
+
+#include "deploy/fleet_folder.hpp"
+#include "deploy/settings.hpp"
+
+namespace starling {
+
+struct FleetOptions {
+  std::string network_file, hosts_file, folder;
+  Settings settings;
+  std::vector<std::string> rotate_keys;  ///< Nodes that get a new key.
+  bool forget_hosts = false;             ///< Drop from the inventory the hosts that have no node any more.
+  bool dry_run = false;
+};
+
+struct BundleReport {
+  Member member;
+  bool added = false;
+  std::vector<std::string> changes;  ///< Empty for a bundle that is new or as it was.
+};
+
+struct FleetReport {
+  Terms terms;
+  std::size_t links = 0, machines = 0;
+  std::vector<BundleReport> bundles;
+  std::vector<std::string> retired;  ///< Folders of nodes that have left the network. They are not touched.
+  std::vector<FleetFolder::Backup> backups;
+  std::vector<std::string> notes;
+};
+
+/// Makes a fleet's folder, or brings it up to date. Existing keys stay. Throws InputError, for bad input
+/// before anything is written.
+FleetReport write_fleet(const Graph& graph, const FleetOptions& options);
+
+}  // namespace starling

@@ -1,0 +1,61 @@
+#include "deploy/listings.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+
+#include "base/quote.hpp"
+
+namespace starling {
+namespace {
+
+/// A spreadsheet would run a cell that starts like a formula, so such a one gets an apostrophe in front.
+std::string cell(std::string_view text) {
+  std::string safe = text.find_first_of("=+-@'") == 0 ? "'" : "";
+  for (const char letter : text) safe.append(letter == '"' ? 2 : 1, letter);
+  return safe.find_first_of(",;\" #") == std::string::npos ? safe : '"' + safe + '"';
+}
+
+std::string host_entry(const std::string& machine, const std::vector<const Member*>& members) {
+  std::string text = fmt::format("    {}:\n", quote(machine));
+  if (machine == "localhost") text += "      ansible_connection: local\n";
+  text += members.empty() ? "      starling_nodes: []\n" : "      starling_nodes:\n";
+  for (const Member* member : members) {
+    text += fmt::format("        - {{folder: {}, instance: {}}}\n", quote(member->folder),
+                        quote(member->instance));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string node_table(const std::vector<Member>& members) {
+  std::string text = "index,node,folder,instance,host,port\n";
+  for (std::size_t index = 0; index < members.size(); ++index) {
+    const Member& member = members[index];
+    text += fmt::format("{},{},{},{},{},{}\n", index, cell(member.name), member.folder, member.instance,
+                        member.address.place, member.address.port);
+  }
+  return text;
+}
+
+std::string inventory(const std::vector<Member>& members, const Settings& settings,
+                      const Manifest& manifest) {
+  std::map<std::string, std::vector<const Member*>> by_machine;
+  for (const Member& member : members) by_machine[member.machine].push_back(&member);
+  std::string text = fmt::format(
+      "# Written by starling-deploy. Variables of your own go in group_vars/ or host_vars/ beside this "
+      "file.\n"
+      "all:\n  vars:\n    starling_fleet: {}\n    starling_encrypted: {}\n    starling_has_readings: {}\n",
+      quote("fleet-" + manifest.id), !settings.no_encryption,
+      settings.reading_file || settings.reading_command);
+  text += "starling_hosts:\n  hosts:\n";
+  for (const auto& [machine, nodes] : by_machine) text += host_entry(machine, nodes);
+  text += "starling_former_hosts:\n  hosts:\n";
+  for (const std::string& machine : manifest.machines) {
+    if (!by_machine.contains(machine)) text += host_entry(machine, {});
+  }
+  return text;
+}
+
+}  // namespace starling
