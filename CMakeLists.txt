@@ -25,3 +25,5 @@ if(NOT STARLING_NODE_ONLY)
     add_subdirectory(tests)
   endif()
 endif()
+
+include(cmake/install.cmake)

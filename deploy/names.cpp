@@ -40,7 +40,7 @@ bool looks_escaped(std::string_view name) {
          name.find_last_not_of("0123456789abcdef") == name.size() - kFingerprintDigits - 1;
 }
 
-bool is_ordinary(std::string_view name, bool any_script) {
+bool is_ordinary(std::string_view name, bool as_folder) {
   if (name.empty() || name.size() > kMaxOwnName || name[0] == '.' || name[0] == '-' || looks_escaped(name) ||
       is_one_of(name, {kNodeTableFile, kInventoryFile, kPlaybookFile})) {
     return false;
@@ -51,8 +51,9 @@ bool is_ordinary(std::string_view name, bool any_script) {
   }
   while (!name.empty()) {
     const char32_t code = take_character(name);
-    const bool punctuation = code == '.' || code == '_' || code == ':' || code == '-';
-    if (!is_ascii_word_letter(code) && !punctuation && !(any_script && is_foreign_letter(code))) return false;
+    const bool punctuation = code == '.' || code == '_' || code == '-';
+    const bool for_folders = code == ':' || is_foreign_letter(code);
+    if (!is_ascii_word_letter(code) && !punctuation && !(as_folder && for_folders)) return false;
   }
   return true;
 }

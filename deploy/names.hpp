@@ -23,7 +23,7 @@ inline constexpr const char* kServiceEnvironmentFile = "service.env";
 /// alone, and means nothing to a shell, a path or a template.
 std::string folder_name(std::string_view node);
 
-/// The same within ASCII, as systemd wants of an instance.
+/// The same within ASCII and without the colon, as systemd's tools want of an instance.
 std::string instance_name(std::string_view node);
 
 /// Twelve hexadecimal digits that tell texts apart. Not cryptographic.

@@ -1,0 +1,47 @@
+# The Debian packages that CPack makes of the components in install.cmake. scripts/package runs it.
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "Starling contributors <starling@example.invalid>" CACHE STRING
+    "The Maintainer field of the Debian packages")
+set(CPACK_COMPONENTS_ALL ${components})
+set(CPACK_STRIP_FILES ON)
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE
+    WORLD_READ WORLD_EXECUTE)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_COMPRESSION_TYPE xz)
+set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
+foreach(component ${components})
+  string(TOUPPER ${component} upper)
+  set(CPACK_DEBIAN_${upper}_PACKAGE_NAME ${package_of_${component}})
+endforeach()
+
+set(CPACK_DEBIAN_NODE_PACKAGE_SECTION net)
+set(CPACK_DEBIAN_NODE_DESCRIPTION
+    "The daemon that runs on each host, with its systemd unit. It links no BLAS.")
+set(CPACK_DEBIAN_NODE_PACKAGE_CONTROL_EXTRA ${PROJECT_SOURCE_DIR}/deploy/debian/postinst
+    ${PROJECT_SOURCE_DIR}/deploy/debian/prerm ${PROJECT_SOURCE_DIR}/deploy/debian/postrm)
+
+set(CPACK_DEBIAN_TOOLS_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_TOOLS_DESCRIPTION
+    "The filter designer, the simulator and the maker of fleet bundles, with the manual.")
+set(CPACK_DEBIAN_TOOLS_PACKAGE_DEPENDS "starling-node (= ${PROJECT_VERSION})")
+set(CPACK_DEBIAN_TOOLS_PACKAGE_SUGGESTS "ansible-core, openmpi-bin")
+
+set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
+set(CPACK_DEBIAN_DEV_DESCRIPTION "Headers, static libraries and the CMake package, for programs of your own.")
+set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS "libfmt-dev, libprotobuf-dev, libtomlplusplus-dev, nlohmann-json3-dev")
+if(NOT STARLING_NODE_ONLY)
+  set(CPACK_DEBIAN_DEV_PACKAGE_RECOMMENDS "libopenblas-dev, libpugixml-dev, zlib1g-dev")
+endif()
+
+if(CMAKE_CROSSCOMPILING)
+  # dpkg-shlibdeps knows only installed packages. scripts/check-release holds this list to the native one.
+  set(CPACK_DEBIAN_NODE_PACKAGE_DEPENDS
+      "libc6 (>= 2.36), libfmt9, libgcc-s1, libprotobuf-lite32, libstdc++6 (>= 12), libtomlplusplus3, libzmq5")
+else()
+  set(CPACK_DEBIAN_NODE_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_TOOLS_PACKAGE_SHLIBDEPS ON)
+endif()
+
+include(CPack)
