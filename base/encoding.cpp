@@ -31,6 +31,14 @@ std::size_t sequence_length(std::string_view text) {
   return code >= kLeast[length] && code <= 0x10FFFF && !surrogate ? length : 0;
 }
 
+/// Text in Windows-1252 hardly ever has one by chance.
+bool has_utf8_sequence(std::string_view bytes) {
+  for (; !bytes.empty(); bytes.remove_prefix(1)) {
+    if (sequence_length(bytes) > 0) return true;
+  }
+  return false;
+}
+
 /// UTF-16 or UTF-32, by the byte-order mark or else by where the zero bytes of ASCII characters fall.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -106,9 +114,9 @@ Decoded decode_text(std::string bytes, const std::string& file, const std::strin
     decoded.text = convert(bytes, declared, file);
   } else {
     refuse_binary(bytes, file);
-    if (std::any_of(bytes.data(), bytes.data() + valid, [](unsigned char byte) { return byte >= 0x80; })) {
+    if (has_utf8_sequence(bytes)) {
       throw InputError(file, line_at(bytes, valid),
-                       "mixes UTF-8 with another encoding; save the file as UTF-8");
+                       "neither UTF-8 nor Windows-1252 throughout; save the file as UTF-8");
     }
     decoded = {convert(bytes, "WINDOWS-1252", file), true};
   }

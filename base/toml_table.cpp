@@ -29,6 +29,15 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+/// With control characters spelled out, so that a message stays on one line.
+std::string printable(std::string_view text) {
+  std::string shown;
+  for (const unsigned char letter : text) {
+    shown += letter < ' ' ? fmt::format("\\x{:02x}", letter) : std::string(1, static_cast<char>(letter));
+  }
+  return shown;
+}
+
 }  // namespace
 
 std::string_view nearest_word(std::string_view word, std::initializer_list<std::string_view> known) {
@@ -60,7 +69,7 @@ TomlValue TomlValue::parse(std::string_view text, const std::string& file) {
         std::make_shared<const toml::table>(toml::parse(decode_text(std::string(text), file).text));
     return TomlValue(std::make_shared<Place>(Place{root, root.get(), file, ""}));
   } catch (const toml::parse_error& error) {
-    throw InputError(file, error.source().begin.line, error.description());
+    throw InputError(file, error.source().begin.line, printable(error.description()));
   }
 }
 
@@ -77,9 +86,9 @@ void TomlValue::allow_keys(std::initializer_list<std::string_view> known) const 
     const std::string_view nearest = nearest_word(key.str(), known);
     throw InputError(
         place_->file, key.source().begin.line,
-        nearest.empty()
-            ? fmt::format("unknown key '{}'; the keys here are {}", key.str(), fmt::join(known, ", "))
-            : fmt::format("unknown key '{}'; did you mean '{}'?", key.str(), nearest));
+        nearest.empty() ? fmt::format("unknown key '{}'; the keys here are {}", printable(key.str()),
+                                      fmt::join(known, ", "))
+                        : fmt::format("unknown key '{}'; did you mean '{}'?", printable(key.str()), nearest));
   }
 }
 

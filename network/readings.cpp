@@ -3,46 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
-#include <unordered_map>
 
 #include "network/formats/formats.hpp"
-#include "network/text/numbers.hpp"
+#include "network/formats/values.hpp"
 #include "network/text/table.hpp"
 #include "network/text/words.hpp"
 
 namespace starling {
 namespace {
-
-constexpr std::string_view kRelaysNeedExact = "relays need exact mode";
-
-class NodeIndex {
- public:
-  explicit NodeIndex(const Graph& graph) : nodes_(graph.size()) {
-    for (NodeId node = 0; node < graph.size(); ++node) nodes_.emplace(graph.name(node), node);
-  }
-  std::optional<NodeId> find(std::string_view name) const {
-    auto found = nodes_.find(std::string(name));
-    if (found == nodes_.end()) found = nodes_.find(std::string(trim(name)));
-    return found == nodes_.end() ? std::nullopt : std::optional(found->second);
-  }
-
- private:
-  std::unordered_map<std::string, NodeId> nodes_;
-};
-
-double read_value(const Source& source, NumberReader& numbers, std::string_view cell, std::size_t line) {
-  if (is_one_of(keyword(cell), {"", "na", "null", "none", "missing"})) {
-    source.fail(line, fmt::format("{} is not a number; for a node with no reading, leave the cell empty",
-                                  in_quotes(cell)));
-  }
-  const double value = numbers.read(cell, line);
-  if (std::abs(value) > kMaxReadingMagnitude) {
-    source.fail(line, fmt::format("the reading {} is beyond the limit of {} in magnitude", in_quotes(cell),
-                                  kMaxReadingMagnitude));
-  }
-  return value;
-}
 
 /// Finds where the data starts when no heading is known: at the first row for a node, or at rows of numbers
 /// just above it. The row above those is the header.
@@ -63,6 +31,18 @@ void find_unknown_header(Source& source, Table& table, const NodeIndex& index) {
   table.skip_title(first - rows.begin());
 }
 
+/// Whether a column holds words, and nothing that may have been meant as a reading.
+bool is_remarks(const std::deque<Row>& rows, std::size_t column) {
+  const auto is_words = [&](const Row& row) {
+    const std::string_view cell = row[column];
+    return !cell.empty() && !looks_numeric(cell) && !means_missing(cell) &&
+           cell.find_first_of("0123456789#+-.") != 0;
+  };
+  return std::any_of(rows.begin(), rows.end(), is_words) &&
+         std::all_of(rows.begin(), rows.end(),
+                     [&](const Row& row) { return row[column].empty() || is_words(row); });
+}
+
 /// The columns that hold a reading: all but the node's, row numbers, times and remarks.
 std::vector<std::size_t> value_columns(Source& source, const Table& table, std::size_t node_column) {
   const std::deque<Row>& rows = table.sample();
@@ -75,11 +55,10 @@ std::vector<std::size_t> value_columns(Source& source, const Table& table, std::
         std::any_of(rows.begin(), rows.end(), [&](const Row& row) { return !row[column].empty(); });
     if (top[column].empty() && !filled && !columns.empty()) continue;
     const bool row_numbers = top[column].empty() && column < node_column;  // as pandas and R write them
-    const bool remark = table.header() && top.cells.size() > 2 &&
-                        is_one_of(keyword(top[column]), {"unnamed0", "time", "timestamp", "date", "datetime",
-                                                         "unit", "units", "note", "notes", "comment",
-                                                         "comments", "description", "label", "name", "id"});
-    if (row_numbers || remark) {
+    const bool remark = is_one_of(
+        keyword(top[column]), {"unnamed0", "time", "timestamp", "date", "datetime", "unit", "units", "note",
+                               "notes", "comment", "comments", "description", "label", "name", "id"});
+    if (row_numbers || (table.header() && top.width() > 2 && (remark || is_remarks(rows, column)))) {
       ignored.add(top[column]);
     } else {
       columns.push_back(column);
@@ -130,39 +109,6 @@ void check_coverage(Source& source, const Graph& graph, const std::vector<std::s
   if (!unknown.empty()) source.note(0, "ignored the rows for " + strangers);
 }
 
-bool nobody_reads(const Readings& readings) {
-  return std::all_of(readings.values.begin(), readings.values.end(),
-                     [](const auto& value) { return value.empty(); });
-}
-
-/// The node of each column of a series, where it has one.
-std::vector<std::optional<NodeId>> series_columns(Source& source, const Row& header, const Graph& graph,
-                                                  const NodeIndex& index, bool allow_relays) {
-  std::vector<std::optional<NodeId>> nodes;
-  std::vector<bool> has_column(graph.size());
-  NameList unknown, missing;
-  for (const std::string_view name : header.cells) {
-    const std::optional<NodeId> node = nodes.emplace_back(index.find(name));
-    if (node && has_column[*node])
-      source.fail(header.line, fmt::format("two columns are headed {}", in_quotes(name)));
-    if (node) has_column[*node] = true;
-    if (!node && !name.empty()) unknown.add(name);
-  }
-  for (NodeId node = 0; node < graph.size(); ++node) {
-    if (!has_column[node]) missing.add(graph.name(node));
-  }
-  const std::string absent =
-      fmt::format("no column for {}: {}", counted(missing.size(), "node"), missing.text());
-  if (!missing.empty() && !allow_relays)
-    source.fail(header.line, fmt::format("{}; {}", absent, kRelaysNeedExact));
-  if (!missing.empty()) source.note(header.line, absent + "; a node with none relays");
-  if (!unknown.empty()) {
-    source.note(header.line, fmt::format("ignored {} naming no node of the network: {}",
-                                         counted(unknown.size(), "column"), unknown.text()));
-  }
-  return nodes;
-}
-
 }  // namespace
 
 Readings read_readings(Source& source, const Graph& graph, bool allow_relays) {
@@ -198,7 +144,7 @@ Readings read_readings(Source& source, const Graph& graph, bool allow_relays) {
     lines[*node] = row.line;
     readings.values[*node] = read_vector(source, numbers, row, columns);
     if (readings.values[*node].empty() && !allow_relays) {
-      source.fail(row.line, fmt::format("node {} has no reading; {}", in_quotes(name), kRelaysNeedExact));
+      refuse_relay(source, name, row.line);
     }
   }
   numbers.finish();
@@ -208,62 +154,9 @@ Readings read_readings(Source& source, const Graph& graph, bool allow_relays) {
   return readings;
 }
 
-std::vector<Readings> read_series(Source& source, const Graph& graph, bool allow_relays) {
-  const NodeIndex index(graph);
-  const auto names_nodes = [&](const Row& row) {
-    const std::size_t known = std::count_if(row.cells.begin(), row.cells.end(),
-                                            [&](std::string_view cell) { return index.find(cell); });
-    return 2 * known > std::min(row.width(), graph.size());
-  };
-  Table table(source, names_nodes);
-  if (!table.header()) {  // a single column has no separator to find
-    const auto found = std::find_if(table.sample().begin(), table.sample().end(), names_nodes);
-    if (found == table.sample().end()) {
-      source.fail(table.sample().empty() ? 0 : table.sample()[0].line,
-                  "expected a header of the network's node names");
-    }
-    table.take_header(found - table.sample().begin());
-  }
-  const auto nodes = series_columns(source, *table.header(), graph, index, allow_relays);
-
-  std::vector<Readings> epochs;
-  NumberReader numbers(source, table.separator());
-  for (Row row; table.next(row);) {
-    if (row.cells.size() < table.header()->width()) {
-      source.fail(row.line, fmt::format("{} where the header has {}", counted(row.cells.size(), "cell"),
-                                        table.header()->width()));
-    }
-    if ((epochs.size() + 1) * graph.size() > kMaxSeriesCells) {
-      source.fail(row.line, fmt::format("rows times nodes are more than the limit of {}", kMaxSeriesCells));
-    }
-    Readings& epoch = epochs.emplace_back(Readings{1, std::vector<std::vector<double>>(graph.size()), {}});
-    for (std::size_t column = 0; column < nodes.size(); ++column) {
-      if (!nodes[column]) continue;
-      if (!trim(row[column]).empty()) {
-        epoch.values[*nodes[column]] = {read_value(source, numbers, row[column], row.line)};
-      } else if (!allow_relays) {
-        source.fail(row.line, fmt::format("node {} has no reading; {}", in_quotes(graph.name(*nodes[column])),
-                                          kRelaysNeedExact));
-      }
-    }
-    if (nobody_reads(epoch)) source.fail(row.line, "no node has a reading in this row");
-  }
-  numbers.finish();
-  if (epochs.empty()) source.fail(0, "the file holds no readings");
-  if (table.first_hollow_line() != 0)
-    source.note(table.first_hollow_line(), "a row of empty cells is skipped and is no epoch");
-  epochs[0].notes = source.take_notes();
-  return epochs;
-}
-
 Readings read_readings(const std::string& path, const Graph& graph, bool allow_relays) {
   Source source(path);
   return read_readings(source, graph, allow_relays);
-}
-
-std::vector<Readings> read_series(const std::string& path, const Graph& graph, bool allow_relays) {
-  Source source(path);
-  return read_series(source, graph, allow_relays);
 }
 
 }  // namespace starling

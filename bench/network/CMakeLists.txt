@@ -1,0 +1,1 @@
+starling_benchmark(network_scaling SOURCES scaling.cpp LIBRARIES starling::network)

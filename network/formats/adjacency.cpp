@@ -1,7 +1,6 @@
 #include "network/formats/adjacency.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <set>
 
 #include "network/text/numbers.hpp"
@@ -57,65 +56,66 @@ bool has_empty_diagonal(const Grid& grid) {
   return true;
 }
 
-/// Whether the rows make a sensible edge list: whole numbers for names, no self-loop or repeat, and every
-/// node both sending and listening.
+/// Whether a row reads 0 1 2 … or 1 2 3 …, as column labels do.
+bool counts_up(const Row& row) {
+  const std::size_t first = row[0] == "0" ? 0 : 1;
+  for (std::size_t i = 0; i < row.width(); ++i) {
+    if (row[i] != std::to_string(first + i)) return false;
+  }
+  return row.width() > 2;
+}
+
+/// Whether the rows make a sensible edge list: whole numbers for names, and no self-loop or repeat.
 bool is_tidy_edge_list(const Grid& grid) {
+  const auto is_whole = [](std::string_view name) {
+    return !name.empty() && name.find_first_not_of("0123456789") == std::string_view::npos;
+  };
   std::set<std::pair<std::string_view, std::string_view>> links;
-  std::set<std::string_view> sources, targets;
   for (std::size_t i = 0; i < grid.size(); ++i) {
     const std::string_view from = grid.at(i, 0), to = grid.at(i, 1);
-    if (from == to || !links.emplace(from, to).second) return false;
-    if (plain_number(from).value_or(0) != std::floor(plain_number(from).value_or(0.5))) return false;
-    sources.insert(from);
-    targets.insert(to);
+    if (!is_whole(from) || !is_whole(to) || from == to || !links.emplace(from, to).second) return false;
   }
-  return sources == targets ||
-         (!has_empty_diagonal(grid) && std::all_of(targets.begin(), targets.end(), [](std::string_view name) {
-           return name.find_first_not_of("0123456789") == std::string_view::npos;
-         }));
+  return true;
 }
 
 bool is_matrix(const Grid& grid, bool whole) {
+  if (grid.size() < 2) return false;
   if (!whole) {
     const std::size_t width = grid.rows[grid.top].cells.size();
     return width >= grid.left + grid.size() && is_filled(grid, width - grid.left);
   }
-  if (grid.size() < 2 || !is_filled(grid, grid.size())) return false;
-  if (grid.size() >= 4 || has_matching_labels(grid)) return true;
+  if (!is_filled(grid, grid.size())) return false;
+  if (grid.size() >= 4) return true;
   // Two or three rows fit both readings. "0 1 / 1 0" even means the same in both.
-  if (grid.left == 1) return has_empty_diagonal(grid);
-  return !is_tidy_edge_list(grid) || (grid.size() == 3 && has_empty_diagonal(grid));
+  if (grid.left == 0) return !is_tidy_edge_list(grid) || (grid.size() == 3 && has_empty_diagonal(grid));
+  return has_empty_diagonal(grid) ||
+         (has_matching_labels(grid) && !looks_numeric(grid.rows[grid.top - 1][0]));
 }
 
 }  // namespace
 
 void refuse_adjacency_matrix(const Source& source, const Table& table) {
   const std::deque<Row>& rows = table.sample();
-  for (std::size_t top = 0; top < rows.size(); ++top) {
+  // Above a matrix stand only a title and the columns' labels, which may be numbers.
+  const std::size_t start =
+      std::find_if(rows.begin(), rows.end(),
+                   [](const Row& row) {
+                     return row.cells.size() > 1 &&
+                            std::all_of(row.cells.begin() + 1, row.cells.end(), is_entry) &&
+                            (row.width() > 1 || is_entry(row[0]));
+                   }) -
+      rows.begin();
+  for (std::size_t top = start; top <= start + 1 && top < rows.size(); ++top) {
     for (const std::size_t left : {0, 1}) {
       const Grid grid{rows, top, left};
-      // Above a matrix stand only a title and column labels. Labels that are numbers count up from 0 or 1.
-      if (top > 0 && !has_matching_labels(grid)) {
-        const Row& above = rows[top - 1];
-        const bool wordy =
-            !std::all_of(above.cells.begin() + 1, above.cells.end(), is_entry) || above.width() == 1;
-        bool counts_up = above.width() > 2;
-        for (std::size_t i = 1; i < above.width(); ++i) {
-          counts_up = counts_up &&
-                      plain_number(above[i]) == plain_number(above[0]).value_or(-1) + static_cast<double>(i);
-        }
-        if (!wordy && !(counts_up && top == 1 && grid.size() > 2)) continue;
-        if (grid.size() < 3 && top > 1) continue;
-      }
-      if (is_matrix(grid, table.sample_is_whole())) {
-        source.fail(
-            rows[top].line,
-            "this looks like a square adjacency matrix, which does not say whether rows send or listen; list "
-            "the "
-            "links as 'source target', or if these are links, put the header 'source target' above them");
-      }
+      if (top > start && !counts_up(rows[start]) && !has_matching_labels(grid)) continue;
+      if (!is_matrix(grid, table.sample_is_whole())) continue;
+      source.fail(
+          rows[top].line,
+          "this looks like a square adjacency matrix, which does not say whether rows send or listen; list "
+          "the "
+          "links as 'source target', or if these are links, put the header 'source target' above them");
     }
-    if (top == 20) break;
   }
 }
 

@@ -15,6 +15,7 @@ namespace starling {
 namespace {
 
 constexpr std::size_t kNoColumn = std::string_view::npos;
+constexpr std::size_t kBatchLinks = 64;
 
 const std::initializer_list<std::string_view> kSourceWords{
     "source",     "sourceid", "sourcenode", "src",         "srcid", "from",   "fromid", "fromnode",
@@ -114,8 +115,9 @@ std::size_t odd_leading_rows(const Table& table) {
       all_below([](const Row& row) { return looks_numeric(row[0]) && looks_numeric(row[1]); });
   const bool numeric_third =
       all_below([](const Row& row) { return row[2].empty() || looks_numeric(row[2]) || row[2][0] == '{'; });
+  const bool always_third = all_below([](const Row& row) { return row.width() > 2; });
   const auto is_odd = [&](const Row& row) {
-    return row.width() < 2 || row.fault != nullptr ||
+    return row.width() < (always_third ? 3U : 2U) || row.fault != nullptr ||
            (numeric_names && !(looks_numeric(row[0]) && looks_numeric(row[1]))) ||
            (numeric_third && !row[2].empty() && !looks_numeric(row[2]) && row[2][0] != '{');
   };
@@ -136,6 +138,7 @@ class EdgeTable {
     } else {
       read_by_position();
     }
+    flush();
     if (links_.uses_numbers()) numbers_.finish();
   }
 
@@ -154,6 +157,7 @@ class EdgeTable {
       check_width(row);
       add(row);
     }
+    flush();
     for (const Row& row : odd) {
       const bool like_a_link = row.width() <= std::max<std::size_t>(first_width_, 3);
       if (like_a_link && (links_.has_node(row[0]) || links_.has_node(row[1]))) {
@@ -237,7 +241,13 @@ class EdgeTable {
           fmt::format("a row that starts with the name {} would be a comment; put such names in quotes",
                       in_quotes(later)));
     }
-    links_.add({from, to, number(row), both_ways(row), row.line});
+    batch_.push_back({from, to, number(row), both_ways(row), row.line});
+    if (batch_.size() == kBatchLinks) flush();
+  }
+
+  void flush() {
+    links_.add_batch(batch_);
+    batch_.clear();
   }
 
   Source& source_;
@@ -245,6 +255,7 @@ class EdgeTable {
   Table table_;
   NumberReader numbers_;
   Columns columns_;
+  std::vector<ListedLink> batch_;
   bool undirected_ = false;
   bool noted_type_ = false;
   std::size_t first_line_ = 0;

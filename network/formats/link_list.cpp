@@ -55,10 +55,21 @@ void LinkList::declare_node(std::string_view name, std::size_t line) {
   declares_nodes_ = true;
 }
 
-void LinkList::add(const ListedLink& link) {
+void LinkList::add_batch(std::span<const ListedLink> batch) {
+  std::vector<NodeNames::Name> ends;
+  ends.reserve(2 * batch.size());
+  for (const ListedLink& link : batch) {
+    ends.emplace_back(link.source);
+    ends.emplace_back(link.target);
+  }
+  names_.prefetch(ends);
+  for (std::size_t i = 0; i < batch.size(); ++i) add(batch[i], ends[2 * i], ends[2 * i + 1]);
+}
+
+void LinkList::add(const ListedLink& link, const NodeNames::Name& source, const NodeNames::Name& target) {
   const std::size_t known = names_.size();
-  const NodeId from = names_.add(link.source, link.line);
-  const NodeId to = names_.add(link.target, link.line);
+  const NodeId from = names_.add(source, link.line);
+  const NodeId to = names_.add(target, link.line);
   if (declares_nodes_ && names_.size() > known) undeclared_.add(link.line);
   if (from == to) return self_loops_.add(link.line);
   if (!keeps(link)) return;

@@ -25,11 +25,13 @@ class LinkList {
   bool uses_numbers() const { return options_.as_probabilities || options_.min_probability; }
 
   /// A node that may have no links.
-  void add_node(std::string_view name, std::size_t line) { names_.add(name, line); }
+  void add_node(std::string_view name, std::size_t line) { names_.add(NodeNames::Name(name), line); }
   /// For formats that list their nodes before their links: refuses a repeat, and has links to others noted.
   void declare_node(std::string_view name, std::size_t line);
-  bool has_node(std::string_view name) const { return names_.contains(name); }
-  void add(const ListedLink& link);
+  bool has_node(std::string_view name) const { return names_.contains(NodeNames::Name(name)); }
+  void add(const ListedLink& link) { add(link, NodeNames::Name(link.source), NodeNames::Name(link.target)); }
+  /// The same for a few dozen links, and faster when there are very many names.
+  void add_batch(std::span<const ListedLink> batch);
 
   /// A Graph or a LinkModel, strongly connected or not. Notes what was dropped or ignored.
   Network finish();
@@ -42,6 +44,7 @@ class LinkList {
     void add(std::size_t at) { line = count++ == 0 ? at : line; }
   };
 
+  void add(const ListedLink& link, const NodeNames::Name& source, const NodeNames::Name& target);
   bool keeps(const ListedLink& link);
   void check_numbers() const;
   void write_notes(std::size_t repeats);

@@ -87,8 +87,8 @@ bool RowScanner::take_quoted(Row& row, char separator) {
   }
   std::size_t end = close + 1;
   while (end < rest_.size() && is_blank(rest_[end]) && rest_[end] != separator && separator != kBlanks) ++end;
-  if (end < rest_.size() && !is_line_end(rest_[end]) && rest_[end] != separator && rest_[end] != '#' &&
-      !is_blank(rest_[end])) {
+  const char next = end < rest_.size() ? rest_[end] : '\n';
+  if (!is_line_end(next) && next != separator && !is_blank(next) && (next != '#' || end == close + 1)) {
     row.fault = "text follows a closing quote; write a quote inside a quoted cell twice";
     return false;
   }

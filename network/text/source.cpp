@@ -4,7 +4,9 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
+#include <cctype>
 #include <memory>
 #include <starling/error.hpp>
 
@@ -80,6 +82,28 @@ std::string declared_encoding(std::string_view bytes) {
   return std::string(keyword(name) == "iso88591" ? "WINDOWS-1252"sv : name);  // as browsers read it
 }
 
+/// Makes text that looks the same be the same: composes accents, and makes no-break spaces plain.
+std::string normalised(std::string text) {
+  const auto is_ascii = [](unsigned char byte) { return byte < 0x80; };
+  if (std::all_of(text.begin(), text.end(), is_ascii)) return text;
+  std::string result;
+  result.reserve(text.size());
+  for (auto done = text.begin(); done != text.end();) {
+    auto first = std::find_if_not(done, text.end(), is_ascii);
+    // Reordering accents takes time in the square of their number, so a run is cut to what no name exceeds.
+    auto last = std::find_if(first, first + std::min<std::ptrdiff_t>(text.end() - first, 2 * kMaxNameBytes),
+                             is_ascii);
+    while (last != text.end() && (*last & 0xC0) == 0x80) ++last;
+    if (first != done && std::isalpha(first[-1]) != 0) --first;  // the letter under an accent
+    result.append(done, first);
+    std::string run = composed({first, last});
+    for (std::size_t at = 0; (at = run.find("\u00A0", at)) != std::string::npos;) run.replace(at, 2, " ");
+    result += run;
+    done = last;
+  }
+  return result;
+}
+
 }  // namespace
 
 Source::Source(const std::string& path) : Source(path, read_file(path, kMaxFileBytes)) {}
@@ -90,7 +114,7 @@ Source::Source(std::string path, std::string bytes, std::size_t limit) : path_(s
   const std::string declared = declared_encoding(bytes);
   Decoded decoded = decode_text(std::move(bytes), path_, declared);
   if (decoded.guessed) note(0, "not UTF-8, so read as Windows-1252");
-  text_ = std::move(decoded.text);
+  text_ = normalised(std::move(decoded.text));
   if (text_.ends_with('\x1A')) text_.pop_back();  // the end-of-file mark of DOS
 }
 

@@ -9,7 +9,7 @@
 
 namespace starling {
 
-/// A user's file as UTF-8, with the notes made while reading it.
+/// A user's file as normalised UTF-8, with the notes made while reading it.
 class Source {
  public:
   /// Reads, decompresses and decodes a file. Throws InputError.

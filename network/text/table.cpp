@@ -16,23 +16,27 @@ constexpr std::size_t kSampleRows = 64;
 constexpr std::size_t kMaxTitleRows = 20;
 
 /// The rarer a character is inside a cell, the earlier it stands.
-constexpr std::array<char, 5> kSeparators{'\t', ';', ',', '|', kBlanks};
+constexpr std::array<char, 5> kSeparators{'\t', ';', '|', ',', kBlanks};
 
 /// Whether a row falls apart as it would with its real separator. In "a,<tab>b" the tab is padding.
 bool splits(const Row& row, char separator) {
   if (row.cells.size() < 2 || row.fault != nullptr) return false;
+  if (!row.has_quotes && std::count(row[0].begin(), row[0].end(), '"') % 2 == 1)
+    return false;  // cut inside quotes
   if (separator != '\t') return true;
   return trim(row.text).find('\t') != std::string_view::npos && !row[0].ends_with(',') &&
          !row[0].ends_with(';');
 }
 
-/// Whether the row, split at blanks, has commas only as decimal marks: "a b 0,5".
+/// Whether the row, split at blanks, has commas only in quotes or as decimal marks: "a b 0,5".
 bool commas_are_decimal(const Row& row) {
-  return row[0].find(',') == std::string_view::npos &&
-         std::all_of(row.cells.begin(), row.cells.end(), [](std::string_view cell) {
-           return cell.find(',') == std::string_view::npos || cell.starts_with('{') ||
-                  (looks_numeric(cell) && !cell.ends_with(',') && !cell.starts_with(','));
-         });
+  const auto is_explained = [&](std::string_view cell) {
+    if (cell.find(',') == std::string_view::npos) return true;
+    if (row.cells.size() < 2 || row.fault != nullptr || cell.starts_with(',') || cell.ends_with(','))
+      return false;
+    return row.has_quotes || cell.starts_with('{') || looks_numeric(cell);
+  };
+  return std::all_of(row.cells.begin(), row.cells.end(), is_explained);
 }
 
 }  // namespace
@@ -117,8 +121,8 @@ bool Table::find_header(const HeaderTest& is_header) {
 
 char Table::likeliest_separator() {
   start(kBlanks);
-  const auto blank_rows = std::count_if(sample_.begin(), sample_.end(), commas_are_decimal);
-  const bool commas_separate = static_cast<std::size_t>(blank_rows) < sample_.size();
+  const std::size_t blank_rows = std::count_if(sample_.begin(), sample_.end(), commas_are_decimal);
+  const bool commas_separate = 2 * blank_rows <= sample_.size() || !commas_are_decimal(sample_.back());
   for (const char separator : kSeparators) {
     start(separator);
     const auto split = [&](const Row& row) { return splits(row, separator); };

@@ -1,9 +1,12 @@
 #include "network/text/words.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
+#include <memory>
 
 #include "base/encoding.hpp"
 #include "network/limits.hpp"
@@ -20,7 +23,24 @@ bool starts_with_control(std::string_view text) {
          (first == 0xC2 && text.size() > 1 && static_cast<unsigned char>(text[1]) < 0xA0);
 }
 
+std::string mapped(std::string_view text, int options) {
+  utf8proc_uint8_t* bytes = nullptr;
+  const auto size = utf8proc_map(
+      reinterpret_cast<const utf8proc_uint8_t*>(text.data()), static_cast<utf8proc_ssize_t>(text.size()),
+      &bytes, static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE | options));
+  const std::unique_ptr<void, void (*)(void*)> cleanup(bytes, std::free);
+  return size < 0 ? std::string(text) : std::string(reinterpret_cast<const char*>(bytes), size);
+}
+
 }  // namespace
+
+std::string composed(std::string_view text) {
+  return mapped(text, 0);
+}
+
+std::string folded(std::string_view text) {
+  return mapped(text, UTF8PROC_CASEFOLD);
+}
 
 std::string_view trim(std::string_view text) {
   const auto plain = [](char letter) { return letter > ' ' && letter < 0x7F; };

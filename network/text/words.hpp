@@ -13,6 +13,11 @@ std::string_view trim(std::string_view text);
 /// A heading reduced for comparison: lower case, without spaces, punctuation or a unit in brackets.
 std::string keyword(std::string_view heading);
 
+/// Valid UTF-8 in Unicode's composed form (NFC), since systems differ in how they store an accent.
+std::string composed(std::string_view text);
+/// The same with case folded away.
+std::string folded(std::string_view text);
+
 bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words);
 
 /// Why `name` cannot name a node, or an empty string.

@@ -1,0 +1,156 @@
+// How drawing and reading a network scale. Each measurement runs in a fresh child process, which gives its
+// processor time and peak memory. The two sides of a ratio take turns, and the best of each counts.
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+#include <functional>
+#include <stdexcept>
+
+#include "base/files.hpp"
+#include "network/draw.hpp"
+#include "network/random.hpp"
+
+namespace {
+
+using namespace starling;
+using Job = std::function<void()>;
+
+constexpr std::size_t kSmall = 100'000;
+constexpr std::size_t kLarge = 1'000'000;
+constexpr double kDegree = 10;
+
+struct Cost {
+  double seconds = HUGE_VAL;
+  double megabytes = HUGE_VAL;
+};
+
+Cost measure(const Job& job) {
+  std::fflush(stdout);
+  const pid_t child = ::fork();
+  if (child == 0) {
+    job();
+    ::_exit(0);
+  }
+  int status = 1;
+  rusage usage{};
+  if (child < 0 || ::wait4(child, &status, 0, &usage) != child || status != 0)
+    throw std::runtime_error("a measurement failed");
+  const auto seconds = [](timeval time) { return time.tv_sec + time.tv_usec / 1e6; };
+  return {seconds(usage.ru_utime) + seconds(usage.ru_stime), usage.ru_maxrss / 1024.0};
+}
+
+/// The best of several turns, less what an idle child costs.
+std::pair<Cost, Cost> measure_both(const Job& first, const Job& second, int turns) {
+  Cost idle, a, b;
+  const auto improve = [](Cost& best, const Job& job) {
+    const Cost cost = measure(job);
+    best = {std::min(best.seconds, cost.seconds), std::min(best.megabytes, cost.megabytes)};
+  };
+  for (int turn = 0; turn < turns; ++turn) {
+    improve(idle, [] {});
+    improve(a, first);
+    improve(b, second);
+  }
+  const auto net = [&](Cost cost) {
+    return Cost{cost.seconds - idle.seconds, cost.megabytes - idle.megabytes};
+  };
+  return {net(a), net(b)};
+}
+
+void compare(std::string_view name, const Job& first, const Job& second, int turns = 3) {
+  const auto [a, b] = measure_both(first, second, turns);
+  fmt::print("  {:<42} time x{:<6.1f} memory x{:<5.1f} ({:.3f} to {:.3f} s, {:.0f} to {:.0f} MB)\n", name,
+             b.seconds / a.seconds, b.megabytes / a.megabytes, a.seconds, b.seconds, a.megabytes,
+             b.megabytes);
+}
+
+/// Four equal blocks, with half of a node's links inside its own.
+BlockModel model(std::size_t nodes, double degree) {
+  BlockModel blocks{std::vector<std::size_t>(4, nodes / 4),
+                    std::vector(4, std::vector(4, degree * 2 / 3 / nodes))};
+  for (std::size_t block = 0; block < 4; ++block) blocks.probability[block][block] = degree * 2 / nodes;
+  return blocks;
+}
+
+Job drawing(std::size_t nodes, double degree) {
+  return [=] { draw(model(nodes, degree), 1); };
+}
+
+/// The obvious way: a coin for every pair.
+Job drawing_every_pair(NodeId nodes) {
+  return [=] {
+    const BlockModel blocks = model(nodes, kDegree);
+    Random random(1);
+    std::vector<Link> links;
+    for (NodeId to = 0; to < nodes; ++to) {
+      for (NodeId block = 0; block < 4; ++block) {
+        const double p = blocks.probability[block][to / (nodes / 4)];
+        for (NodeId from = block * (nodes / 4); from < (block + 1) * (nodes / 4); ++from) {
+          if (random.uniform() < p) links.push_back({from, to});
+        }
+      }
+    }
+    const Graph graph(nodes, links);
+  };
+}
+
+Job drawing_connected(std::size_t nodes) {
+  return [=] { draw_connected(model(nodes, 2 * kDegree), 1); };
+}
+
+/// A temporary edge list of a ring with random chords, in random order: the worst case for the caches. Names
+/// have a fixed width, so that ten times the nodes make ten times the bytes.
+class EdgeList {
+ public:
+  EdgeList(std::size_t nodes, std::string_view stem)
+      : path_(std::filesystem::temp_directory_path() /
+              fmt::format("starling-bench-{}-{}", ::getpid(), nodes)) {
+    measure([&] {
+      Random random(1);
+      std::vector<std::pair<std::size_t, std::size_t>> links;
+      for (std::size_t i = 0; i < kDegree * nodes; ++i) {
+        links.emplace_back(i % nodes, i < nodes ? (i + 1) % nodes : random.below(nodes));
+        std::swap(links.back(), links[random.below(links.size())]);
+      }
+      std::string text;
+      for (const auto& [from, to] : links)
+        text += fmt::format("{0}{1} {0}{2}\n", stem, kLarge + from, kLarge + to);
+      write_file(path_, text);
+    });
+  }
+  EdgeList(const EdgeList&) = delete;
+  ~EdgeList() { ::unlink(path_.c_str()); }
+
+  Job reading() const {
+    return [this] { read_network(path_); };
+  }
+
+ private:
+  std::string path_;
+};
+
+void compare_reading(std::string_view name, std::string_view stem) {
+  const EdgeList small(kSmall, stem), large(kLarge, stem);
+  compare(name, small.reading(), large.reading());
+}
+
+}  // namespace
+
+int main() {
+  fmt::print("Drawing follows the links (the square of the nodes would give x100, x1 and x1)\n");
+  compare("10 times the nodes, the same 5M links", drawing(kSmall, 50), drawing(kLarge, 5));
+  compare("the same 100k nodes, 10 times the links", drawing(kSmall, kDegree), drawing(kSmall, 10 * kDegree));
+  compare("a coin for each pair instead, 20k nodes", drawing(20'000, kDegree), drawing_every_pair(20'000));
+
+  fmt::print("From 100,000 to 1,000,000 nodes at the same degree (target: at most about x12)\n");
+  compare("drawing, 10 links a node", drawing(kSmall, kDegree), drawing(kLarge, kDegree), 5);
+  compare("drawing and checking connection, 20 links", drawing_connected(kSmall), drawing_connected(kLarge));
+  compare_reading("reading a shuffled edge list of numbers", "");
+  compare_reading("reading a shuffled edge list of names", "mote-");
+}
