@@ -5,6 +5,7 @@
 #include <starling/error.hpp>
 #include <starling/filter.hpp>
 
+#include "base/encoding.hpp"
 #include "base/files.hpp"
 #include "base/toml_table.hpp"
 
@@ -34,7 +35,7 @@ class FilterText {
       json_ = Json::parse(text, watch);
     } catch (const Json::parse_error& error) {
       const std::string_view message = error.what();
-      throw InputError(file, line_at(error.byte - 1),
+      throw InputError(file, line_at(text, std::min(error.byte - 1, text.size())),
                        fmt::format("not valid JSON: {}", message.substr(message.find(": ") + 2)));
     } catch (const Json::out_of_range&) {
       fail("coefficients", "a number is too large to be finite");
@@ -57,15 +58,10 @@ class FilterText {
   }
   [[noreturn]] void fail(std::string_view key, std::string_view cause) const {
     const std::size_t place = text_.find(fmt::format("\"{}\"", key));
-    throw InputError(file_, place == std::string_view::npos ? 1 : line_at(place), cause);
+    throw InputError(file_, place == std::string_view::npos ? 1 : line_at(text_, place), cause);
   }
 
  private:
-  std::size_t line_at(std::size_t offset) const {
-    const std::string_view before = text_.substr(0, offset);
-    return 1 + static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n'));
-  }
-
   std::string_view text_;
   const std::string& file_;
   std::vector<std::string> keys_;
@@ -117,7 +113,8 @@ std::string to_json(const Filter& filter) {
 }
 
 Filter parse_filter(std::string_view text, const std::string& file, std::optional<Mode> mode) {
-  const FilterText source(text, file);
+  const std::string decoded = decode_text(std::string(text), file).text;
+  const FilterText source(decoded, file);
   check_version_and_keys(source);
 
   Filter filter;

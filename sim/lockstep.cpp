@@ -36,13 +36,13 @@ void Lockstep::advance() {
 }
 
 Run run_lockstep(const Scenario& scenario) {
-  Run run{.answers = std::vector<std::vector<Answer>>(scenario.graph.size())};
+  Run run{.results = std::vector<std::vector<Result>>(scenario.graph.size())};
   for (std::size_t epoch = 0; epoch < scenario.epochs.size(); ++epoch) {
     Lockstep network(scenario, scenario.terms, scenario.epochs[epoch]);
     for (; network.running(); run.messages += scenario.graph.link_count()) network.advance();
-    for (NodeId node = 0; node < run.answers.size(); ++node) {
-      run.answers[node].push_back({network.nodes()[node].result(), epoch});
-      run.answers[node].back().result.epoch = epoch;
+    for (NodeId node = 0; node < run.results.size(); ++node) {
+      run.results[node].push_back(network.nodes()[node].result());
+      run.results[node].back().epoch = epoch;
     }
   }
   return run;

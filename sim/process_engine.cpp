@@ -56,7 +56,7 @@ class Flock {
         placement_(placement),
         options_(options),
         filter_(to_json(scenario.terms.filter)) {
-    run_.answers.resize(scenario.graph.size());
+    run_.results.resize(scenario.graph.size());
     watch(signals_.descriptor(), kSignal);
     watch(log_.first.get(), kLog);
   }
@@ -178,8 +178,9 @@ class Flock {
   }
 
   void take_result(Child& child, ResultLine line) {
-    const std::size_t next_row = line.result.epoch + 1;
-    run_.answers[child.node].push_back({std::move(line.result), std::exchange(child.row, next_row)});
+    if (line.result.epoch != child.row) run_.carried[{child.node, line.result.epoch}] = child.row;
+    child.row = line.result.epoch + 1;
+    run_.results[child.node].push_back(std::move(line.result));
     child.messages = line.messages;
     last_output_ = Clock::now();
     if (options_.progress)

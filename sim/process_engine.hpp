@@ -15,7 +15,7 @@ struct ProcessOptions {
   std::function<void(std::string_view stage, std::size_t done, std::size_t total)> progress;
 };
 
-/// Runs each local node as a starling-node process. The run has answers for those nodes only.
+/// Runs each local node as a starling-node process. The run has results for those nodes only.
 ///
 /// Nothing touches the file system, and the kernel kills the nodes if this process dies. On a stop signal
 /// the nodes are killed and reaped, and the signal is raised again. Throws InputError when the machine's

@@ -30,14 +30,11 @@ struct Scenario {
 
 Readings random_readings(std::size_t nodes, std::uint64_t seed);
 
-struct Answer {
-  Result result;
-  std::size_t row = 0;  ///< Whose reading the node gave: its epoch's, unless it joined a later one with it.
-};
-
 /// What came of a scenario.
 struct Run {
-  std::vector<std::vector<Answer>> answers;  ///< By node, in order.
+  std::vector<std::vector<Result>> results;  ///< By node, in order.
+  /// By node and epoch: the earlier epoch whose reading a node that started late brought along.
+  std::map<std::pair<NodeId, std::uint64_t>, std::size_t> carried;
   std::vector<NodeId> crashed;
   std::uint64_t messages = 0;
   std::optional<double> bytes_per_process;  ///< Mean proportional set size.

@@ -98,9 +98,8 @@ void describe_series(std::string& text, const Summary& summary) {
 Summary summarize(const Scenario& scenario, const Run& run) {
   Summary summary{.epochs = std::vector<EpochSummary>(scenario.epochs.size()), .status = Status::stopped};
   Truth truth(scenario, run);
-  for (const std::vector<Answer>& answers : run.answers) {
-    for (const Answer& answer : answers) {
-      const Result& result = answer.result;
+  for (const std::vector<Result>& results : run.results) {
+    for (const Result& result : results) {
       const std::optional<double> error = truth.error(result);
       // A degraded weighted average also depends on which links were left, and a result does not say.
       const bool checkable =
@@ -175,11 +174,11 @@ std::string summary_json(const Scenario& scenario, const Run& run, const Summary
       json_number(run.bytes_per_process), peak_bytes(), fmt::join(quoted_names(graph, run.crashed), ","),
       fmt::join(epochs, ",\n"));
   std::string_view separator = "\n";
-  for (NodeId node = 0; node < run.answers.size(); ++node) {
-    for (const Answer& answer : run.answers[node]) {
-      if (answer.result.epoch >= summary.epochs.size()) continue;
+  for (NodeId node = 0; node < run.results.size(); ++node) {
+    for (const Result& result : run.results[node]) {
+      if (result.epoch >= summary.epochs.size()) continue;
       text += fmt::format(R"({}{{"node":{},{}}})", std::exchange(separator, ",\n"), quote(graph.name(node)),
-                          result_fields(graph, answer.result));
+                          result_fields(graph, result));
     }
   }
   return text + "]}\n";

@@ -65,14 +65,6 @@ std::optional<Weights> weights_of(const Scenario& scenario, const std::vector<No
 
 }  // namespace
 
-Truth::Truth(const Scenario& scenario, const Run& run) : scenario_(scenario) {
-  for (NodeId node = 0; node < run.answers.size(); ++node) {
-    for (const Answer& answer : run.answers[node]) {
-      if (answer.row != answer.result.epoch) moved_rows_[{node, answer.result.epoch}] = answer.row;
-    }
-  }
-}
-
 const std::optional<Truth::Value>& Truth::average(std::size_t epoch, const std::vector<NodeId>& missing) {
   const auto entry = known_.try_emplace({epoch, missing});
   std::optional<Value>& average = entry.first->second;
@@ -90,8 +82,8 @@ const std::optional<Truth::Value>& Truth::average(std::size_t epoch, const std::
   Value sum(scenario_.epochs[0].length);
   long double total = 0;
   for (std::size_t i = 0; i < members.size(); ++i) {
-    const auto moved = moved_rows_.find({members[i], epoch});
-    const std::size_t row = moved == moved_rows_.end() ? epoch : moved->second;
+    const auto moved = carried_.find({members[i], epoch});
+    const std::size_t row = moved == carried_.end() ? epoch : moved->second;
     if (row >= scenario_.epochs.size()) return average;
     const std::vector<double>& reading = scenario_.epochs[row].values[members[i]];
     if (reading.empty()) continue;

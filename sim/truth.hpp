@@ -15,7 +15,7 @@ class Truth {
  public:
   using Value = std::vector<long double>;
 
-  Truth(const Scenario& scenario, const Run& run);
+  Truth(const Scenario& scenario, const Run& run) : scenario_(scenario), carried_(run.carried) {}
 
   /// Over all nodes but `missing`. Unset when none has a reading, and for a weighted average that cannot
   /// be had in reasonable time.
@@ -25,7 +25,7 @@ class Truth {
 
  private:
   const Scenario& scenario_;
-  std::map<std::pair<NodeId, std::size_t>, std::size_t> moved_rows_;  ///< By node and epoch.
+  decltype(Run::carried) carried_;
   std::map<std::pair<std::size_t, std::vector<NodeId>>, std::optional<Value>> known_;
 };
 

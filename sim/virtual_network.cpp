@@ -28,7 +28,7 @@ class VirtualNetwork {
  public:
   VirtualNetwork(const Scenario& scenario, const Faults& faults, const LogSink& log)
       : scenario_(scenario), faults_(faults), log_(log), random_(faults.seed) {
-    run_.answers.resize(scenario.graph.size());
+    run_.results.resize(scenario.graph.size());
     for (NodeId node = 0; node < scenario.graph.size(); ++node) {
       hosts_.emplace_back(*this, node);
       const auto late = faults.late_starts.find(node);
@@ -67,8 +67,8 @@ class VirtualNetwork {
     std::uint64_t incarnation = 0;
     std::optional<std::uint64_t> crash_at;
     bool crashed = false;
-    Time listen_until{0};  ///< A restarted node first finds out which epoch's reading to give.
-    std::size_t row = 0;
+    Time listen_until{0};            ///< A restarted node first finds out which epoch's reading to give.
+    std::optional<std::size_t> row;  ///< Of the reading that awaits its result.
   };
 
   void schedule(Time time, Event event) { events_[time].push_back(std::move(event)); }
@@ -116,26 +116,39 @@ class VirtualNetwork {
     serve(host);
   }
 
+  void note_row(const Host& host, std::uint64_t epoch) {
+    if (host.row && *host.row != epoch) run_.carried[{host.node, epoch}] = *host.row;
+  }
+
   /// Collects results, gives readings, and removes a node that has crashed or finished.
   void serve(Host& host) {
     Core& core = *host.core;
     while (!host.crashed) {
-      for (Result& result : core.take_results())
-        run_.answers[host.node].push_back({std::move(result), host.row});
+      for (Result& result : core.take_results()) {
+        note_row(host, result.epoch);
+        run_.results[host.node].push_back(std::move(result));
+        host.row.reset();
+      }
       if (!core.ready() || (now_ < host.listen_until && !core.awaited())) break;
       host.listen_until = now_;
-      host.row = core.health().epoch;
-      if (host.row < scenario_.epochs.size()) core.submit(scenario_.epochs[host.row].values[host.node]);
-      if (host.row + 1 >= scenario_.epochs.size()) core.close();
+      const std::size_t row = core.epoch();
+      if (row < scenario_.epochs.size())
+        core.submit(scenario_.epochs[host.row.emplace(row)].values[host.node]);
+      if (row + 1 >= scenario_.epochs.size()) core.close();
     }
     for (const std::string& line : core.take_log()) {
       if (log_) log_(host.node, now_, line);
+    }
+    if (host.crashed) {
+      const std::vector<Result> unsent = core.take_results();
+      note_row(host, unsent.empty() ? core.epoch() : unsent[0].epoch);
     }
     if (host.crashed || core.done()) host.core.reset();
     if (!std::exchange(host.crashed, false)) return;
 
     run_.crashed.push_back(host.node);
     host.crash_at.reset();
+    host.row.reset();
     if (const auto restart = faults_.restarts.find(host.node); restart != faults_.restarts.end()) {
       schedule(now_ + std::max(restart->second, Time{1}), {Event::Kind::start, host.node});
     }

@@ -5,6 +5,7 @@
 #include <array>
 #include <starling/error.hpp>
 
+#include "base/encoding.hpp"
 #include "base/files.hpp"
 
 namespace starling {
@@ -42,8 +43,7 @@ bool is_key(std::string_view text) {
 }
 
 std::string read_secret_key(const std::string& path) {
-  std::string key = read_file(path, 4096);
-  if (key.starts_with("\xef\xbb\xbf")) key.erase(0, 3);
+  std::string key = decode_text(read_file(path, 4096), path).text;
   key.erase(0, key.find_first_not_of(" \t\r\n"));
   key.erase(key.find_last_not_of(" \t\r\n") + 1);
   if (!is_key(key)) throw InputError(path, 1, "expected one key of 40 Z85 characters");

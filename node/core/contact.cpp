@@ -21,9 +21,10 @@ Contact::Heard Contact::hear(std::uint64_t incarnation, const wire::Status& stat
   last_heard_ = now;
   if (echoed && status.hears_you()) {
     state_ = State::alive;
+    one_way_since_.reset();
     return Heard::two_way;
   }
-  if (alive()) state_ = State::silent;
+  if (!one_way_since_) one_way_since_ = now;
   return Heard::one_way;
 }
 
@@ -43,11 +44,13 @@ void Contact::doubt() {
 Contact::Due Contact::check(Time now, Time progress, Time timeout, Time startup_deadline) {
   const Time quiet = now - (alive() ? std::max(last_heard_, progress) : last_heard_);
   if (hearing_ && quiet >= timeout) doubt();
+  // A neighbour that has restarted or given up on this node usually hears it again one answer later.
+  if (alive() && one_way_since_ && now - *one_way_since_ >= timeout / 2) state_ = State::silent;
   if (state_ == State::unheard && now >= startup_deadline) state_ = State::silent;
 
   Due due;
   due.reconnect = quiet >= timeout / 2 && now >= next_reconnect_;
-  due.probe = due.reconnect || ((!alive() || quiet >= timeout / 4) && now >= next_probe_);
+  due.probe = due.reconnect || ((!alive() || one_way_since_ || quiet >= timeout / 4) && now >= next_probe_);
   if (due.reconnect) next_reconnect_ = now + timeout;
   if (due.probe) next_probe_ = now + timeout / 8;
   return due;

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 
 #include "proto/wire.pb.h"
 
@@ -52,6 +53,7 @@ class Contact {
   std::uint64_t sent_sequence_ = 0;
   std::uint64_t challenge_ = 0;  ///< An echo must be of a later status than this.
   Time last_heard_{0};
+  std::optional<Time> one_way_since_;
   Time next_probe_{0};
   Time next_reconnect_{0};
 };

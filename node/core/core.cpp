@@ -24,6 +24,9 @@ std::chrono::milliseconds Core::tick_interval() const {
 void Core::receive(std::size_t neighbour, std::string_view message) {
   protocol_->receive(neighbour, message);
 }
+std::uint64_t Core::epoch() const {
+  return protocol_->epoch();
+}
 bool Core::ready() const {
   return protocol_->ready();
 }

@@ -105,12 +105,10 @@ bool Core::Protocol::take_over_outcome() {
 
 /// A node that has just started goes to the first epoch that its neighbours will let it join.
 void Core::Protocol::follow_network() {
-  std::uint64_t open = 0;
-  std::uint64_t target = epoch_;
+  const std::uint64_t open = network_epoch();
+  std::uint64_t target = std::max(epoch_, open);
   for (const Link& link : links_) {
-    if (!link.usable()) continue;
-    open = std::max(open, link.reached());
-    target = std::max(target, link.peer.bars_you() ? link.peer.epoch() + 1 : link.reached());
+    if (link.usable() && link.peer.bars_you()) target = std::max(target, link.peer.epoch() + 1);
   }
   if (target == epoch_) return;
   enter_epoch(target);

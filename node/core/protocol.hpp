@@ -27,6 +27,7 @@ class Core::Protocol {
   Time tick_interval() const { return options_.timeout / 8; }
   void receive(std::size_t neighbour, std::string_view message);
 
+  std::uint64_t epoch() const { return epoch_; }
   bool ready() const { return !active_ && !closing_; }
   void submit(std::span<const double> reading);
   bool awaited() const;

@@ -32,8 +32,8 @@ void RollCall::note_lost(std::uint32_t node) {
   if (recovery_) set(lost, node);
 }
 
-void RollCall::note_contested() {
-  if (recovery_) bytes_.back() = 1;
+void RollCall::note_doubt(Doubt doubt) {
+  if (recovery_) bytes_.back() = static_cast<char>(bytes_.back() | doubt);
 }
 
 void RollCall::merge(std::string_view other) {
@@ -77,7 +77,11 @@ std::string RollCall::objection(const Terms& terms) const {
         "the network is split: {} of {} nodes are in reach, and {} beyond the lost ones may be alive",
         taking_part, nodes_, unknown);
   }
-  if (bytes_.back() != 0 && 2 * taking_part <= nodes_) {
+  if ((bytes_.back() & lost_node_never_heard) != 0 && 2 * taking_part < nodes_) {
+    return fmt::format("only {} of {} nodes are taking part, and some have never been heard", taking_part,
+                       nodes_);
+  }
+  if ((bytes_.back() & lost_node_alive) != 0 && 2 * taking_part <= nodes_) {
     return fmt::format("only {} of {} nodes are taking part, while others are alive", taking_part, nodes_);
   }
   return {};

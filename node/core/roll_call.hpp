@@ -12,14 +12,19 @@ namespace starling {
 /// rounds a node knows whose snapshots reach it in time. No value is trusted without it.
 ///
 /// The bytes are a bitmap of the nodes present. In a recovery they go on with a bitmap of the nodes that
-/// anyone present has a link to, one of the nodes that anyone present has lost, and a byte that is not 0
-/// when a lost node is known to be alive.
+/// anyone present has a link to, one of the nodes that anyone present has lost, and a byte of doubts.
 class RollCall {
  public:
+  /// Reasons to think that the real network is elsewhere, and that a small group is not it.
+  enum Doubt : char {
+    lost_node_alive = 1,       ///< Then it takes a majority to give a value.
+    lost_node_never_heard = 2  ///< Then it takes half.
+  };
+
   void start(std::uint32_t nodes, std::uint32_t self, bool recovery);
   void note_linked(std::uint32_t node);
   void note_lost(std::uint32_t node);
-  void note_contested();
+  void note_doubt(Doubt doubt);
 
   const std::string& bytes() const { return bytes_; }
   /// `other` has the size of bytes().

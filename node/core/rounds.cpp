@@ -19,7 +19,7 @@ void Core::Protocol::start_attempt(std::uint32_t attempt) {
 
   std::size_t listeners = 0;
   roll_call_.start(terms.nodes, options_.index, attempt > 0);
-  if (latecomer_) roll_call_.note_contested();
+  if (latecomer_) roll_call_.note_doubt(RollCall::lost_node_alive);
   for (Link& link : links_) {
     link.counted = attempt == 0 || wanted(link);  // if attempt 0 cannot have them all, review moves on
     link.dropped = link.dropped || !link.counted;
@@ -33,7 +33,11 @@ void Core::Protocol::start_attempt(std::uint32_t attempt) {
     }
     roll_call_.note_lost(link.neighbour->index);
     const bool excused = link.barred || link.peer.leaving() || link.peer.sitting_out();
-    if (!link.refusal.empty() || (link.contact.hearing() && !excused)) roll_call_.note_contested();
+    if (!link.refusal.empty() || (link.contact.hearing() && !excused)) {
+      roll_call_.note_doubt(RollCall::lost_node_alive);
+    } else if (link.contact.incarnation() == 0) {
+      roll_call_.note_doubt(RollCall::lost_node_never_heard);
+    }
   }
 
   plan_.emplace(terms, attempt == 0 ? terms.diameter : terms.hop_bound, std::max<std::size_t>(length_, 1));

@@ -46,7 +46,9 @@ void Core::Protocol::tick(Time now) {
     const Contact::Due due = link.contact.check(now_, progress_, options_.timeout, startup_deadline_);
     if (link.contact.state() != before && !link.peer.leaving() && !link.other_version) {
       note(fmt::format("neighbour '{}' {}", link.neighbour->name,
-                       before == Contact::State::unheard ? "never answered" : "has gone silent"));
+                       link.contact.hearing()              ? "does not hear this node"
+                       : before == Contact::State::unheard ? "never answered"
+                                                           : "has gone silent"));
     }
     if (due.reconnect) transport_.reconnect(link.position);
     if (due.probe) send_status(link, Ask::probe);
@@ -110,8 +112,6 @@ void Core::Protocol::note_arrival(Link& link, Contact::State before, std::uint64
                      incarnation_before != 0 ? "restarted" : "started late"));
   } else if (before == Contact::State::silent && link.contact.alive()) {
     note(fmt::format("neighbour '{}' is in touch", link.neighbour->name));
-  } else if (before == Contact::State::alive && !link.contact.alive()) {
-    note(fmt::format("neighbour '{}' no longer hears this node", link.neighbour->name));
   }
 }
 

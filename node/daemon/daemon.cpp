@@ -89,7 +89,7 @@ class Daemon final : private Transport {
     if (!source_.queues()) core_.catch_up();
     const std::optional<Reading> reading = source_.take(now_, core_.awaited());
     if (reading && !reading->problem.empty()) {
-      log(fmt::format("the reading {}; relaying in epoch {}", reading->problem, core_.health().epoch));
+      log(fmt::format("the reading {}; relaying in epoch {}", reading->problem, core_.epoch()));
     }
     reading ? core_.submit(reading->values) : core_.catch_up();
     if (source_.ended()) core_.close();

@@ -1,0 +1,1 @@
+starling_test(filter SOURCES filter_test.cpp LIBRARIES starling::filter)

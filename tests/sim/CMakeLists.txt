@@ -2,6 +2,14 @@ add_library(sim_fixtures STATIC fixtures.cpp)
 target_link_libraries(sim_fixtures PUBLIC starling::engines)
 
 starling_test(engines
-  SOURCES fault_schedule.cpp schedules_test.cpp
+  SOURCES arithmetic_test.cpp fault_schedule.cpp recovery_test.cpp schedules_test.cpp
   LIBRARIES sim_fixtures starling::wire
+  PROGRAMS starling-node
   SUITES schedules)
+
+starling_test(sim
+  SOURCES program_test.cpp
+  LIBRARIES nlohmann_json::nlohmann_json
+  PROGRAMS starling-sim
+  SUITES paper intel)
+set_tests_properties(sim.paper PROPERTIES RUN_SERIAL ON)  # 1,800 threads would starve any other test

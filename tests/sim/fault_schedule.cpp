@@ -50,7 +50,7 @@ std::vector<Readings> random_epochs(Random& random, std::size_t nodes, bool rela
 
 void add_crashes(Random& random, FaultSchedule& schedule) {
   Scenario& scenario = schedule.scenario;
-  const std::uint64_t rounds = run_lockstep(scenario).answers[0][0].result.rounds;
+  const std::uint64_t rounds = run_lockstep(scenario).results[0][0].rounds;
   std::uint64_t previous = 0;
   for (auto count = std::min<std::uint64_t>(random.below(4), scenario.graph.size() - 1); count > 0; --count) {
     const auto node = static_cast<NodeId>(random.below(scenario.graph.size()));
@@ -187,12 +187,13 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
   const Run undisturbed = trial.harmless ? run_lockstep(scenario) : Run{};
 
   Truth truth(scenario, run);
-  for (NodeId node = 0; node < run.answers.size(); ++node) {
+  for (NodeId node = 0; node < run.results.size(); ++node) {
     std::size_t values = 0;
-    for (const Answer& answer : run.answers[node]) {
-      const Result& result = answer.result;
-      std::string problem = check_answer(scenario, truth, result, only_crashes ? &gone : nullptr);
-      if (trial.harmless && result != undisturbed.answers[node].at(result.epoch).result)
+    for (const Result& result : run.results[node]) {
+      // A restarted node may come back to find that the others have finished and left.
+      const bool sees_all = only_crashes && !gone.contains(node);
+      std::string problem = check_answer(scenario, truth, result, sees_all ? &gone : nullptr);
+      if (trial.harmless && result != undisturbed.results[node].at(result.epoch))
         problem = "a passing fault changed the result";
       if (!problem.empty())
         trial.violation = fmt::format("node {}, epoch {}: {}", node, result.epoch, problem);
@@ -204,7 +205,7 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
     }
     trial.values += values;
     if (gone.contains(node)) continue;
-    if (run.answers[node].empty()) trial.violation = fmt::format("node {} ended with no result", node);
+    if (run.results[node].empty()) trial.violation = fmt::format("node {} ended with no result", node);
     trial.all_had_values = trial.all_had_values && values == scenario.epochs.size();
   }
   return trial;

@@ -124,6 +124,9 @@ class Core {
   /// Any bytes are safe. The transport vouches for who sent them.
   void receive(std::size_t neighbour, std::string_view message);
 
+  /// The epoch that the core is in or waiting for. A node that has just started may move to a later one,
+  /// along with its first reading, to join a running network.
+  std::uint64_t epoch() const;
   /// Whether the core takes a reading now.
   bool ready() const;
   /// Starts the next epoch; needs `ready()`. An empty reading makes the node a relay, and so does an

@@ -1,0 +1,66 @@
+#include <doctest/doctest.h>
+
+#include <starling/filter.hpp>
+
+#include "tests/support/support.hpp"
+
+using namespace starling;
+
+namespace {
+
+std::string refusal(std::string_view text, std::optional<Mode> mode = std::nullopt) {
+  return test::input_error([&] { parse_filter(text, "f.json", mode); });
+}
+
+}  // namespace
+
+TEST_CASE("a filter file of format 1 opens whole") {
+  const Filter filter = read_filter(test::source_file("tests/proto/filter_v1.json"));
+  CHECK(filter ==
+        Filter{
+            Mode::exact, 0.9, {-0.2, 0.4, -0.8, 1.6}, {{0.5, 0}, {0, 0.5}}, -0.25, R"({"method":"oracle"})"});
+  CHECK(parse_filter(to_json(filter), "again") == filter);
+}
+
+TEST_CASE("roots and coefficients are the same polynomial") {
+  const Filter factored = Filter::from_roots({{0.5, 0}, {0, 0.5}});
+  const Filter expanded{.coefficients = factored.coefficients};
+  CHECK(factored.degree() == 3);
+  CHECK(std::abs(factored({0, -0.5})) == 0);
+  CHECK(std::abs(factored(1) - 1.0) < 1e-15);
+  CHECK(std::abs(factored({0.3, 0.7}) - expanded({0.3, 0.7})) < 1e-15);
+}
+
+TEST_CASE("coefficients alone make a filter for either mode, however the file is encoded") {
+  const Filter expected{.coefficients = {-1, 2}};
+  CHECK(parse_filter(R"({"coefficients": [-1, 2]})", "f", Mode::weighted) == expected);
+  CHECK(parse_filter("\xef\xbb\xbf{\"coefficients\":\r\n[-1, 2], \"author\": 1}", "f", Mode::exact) ==
+        expected);
+  std::string wide = "\xff\xfe";
+  for (const char letter : std::string_view(R"({"coefficients": [-1, 2]})")) wide += {letter, '\0'};
+  CHECK(parse_filter(wide, "f") == expected);
+}
+
+TEST_CASE("a bad filter file is refused by file, line and cause") {
+  CHECK(refusal("{\n\"coefficients\": [0.5, 0.25]}") == "f.json:2: coefficients must sum to 1, not 0.75");
+  CHECK(refusal("{\"coefficients\": [0, 1],\n\n\"mode\": \"weighted\"}", Mode::exact) ==
+        "f.json:3: the filter is for weighted mode, but this run is in exact mode");
+  CHECK(refusal(R"({"format_version": 2, "other": true})") ==
+        "f.json:1: format_version 2 is newer than this release, which reads version 1");
+  CHECK(refusal(R"({"coefficients": [0, 1], "alhpa": 0.5})") ==
+        "f.json:1: unknown field 'alhpa'; did you mean 'alpha'?");
+  CHECK(test::contains(refusal("{\n\"coefficients\": [0, 1,]}"), "f.json:2: not valid JSON"));
+  for (const auto& bad : std::initializer_list<std::pair<std::string, std::string>>{
+           {R"({"coefficients": [1]})", "must number 2 to 65"},
+           {R"({"coefficients": [1e999, 1]})", "finite"},
+           {R"({"coefficients": ["0", 1]})", "expected a number"},
+           {R"({"coefficients": [0, 1], "alpha": 1.5})", "alpha must be"},
+           {R"({"coefficients": [0, 1], "degree": 2})", "degree is 2"},
+           {R"({"coefficients": [0, 1], "roots": [[0.5, 0]]})", "different polynomials"},
+           {R"({"coefficients": [0, 1], "coefficients": [-1, 2]})", "given twice"},
+           {"{}", "is missing"},
+           {"[0, 1]", "expected a JSON object"},
+           {std::string(100'000, '['), "nested too deeply"}}) {
+    CHECK_MESSAGE(test::contains(refusal(bad.first), bad.second), refusal(bad.first));
+  }
+}
