@@ -17,3 +17,7 @@ add_subdirectory(report)
 starling_program(starling-design
   SOURCES cli/commands.cpp cli/main.cpp cli/progress_bar.cpp cli/reports.cpp cli/text.cpp
   LIBRARIES starling::designer starling::network_flags starling::report)
+
+# Built here as well as on its own, so that it is checked with the rest.
+starling_executable(example_design SOURCES ../examples/design/main.cpp LIBRARIES starling::designer)
+set_target_properties(example_design PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)

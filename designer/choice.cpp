@@ -14,34 +14,64 @@ const std::vector<std::size_t> kLadder{2, 4, 8, 16, 32, 64};
 /// Link updates to spend on rehearsing the finalists.
 constexpr double kRehearsalWork = 1.5e9;
 constexpr std::size_t kMinFinalists = 4;
+/// Estimated rounds are rough, but not by this factor.
+constexpr double kFarBehind = 1.7;
 /// A higher degree must save this share of the rounds: it leans harder on the spectrum being as expected.
 constexpr double kWorthwhile = 0.01;
+
+/// The share of its rate that a filter may give up for a wider fence.
+constexpr double kPriceOfSafety = 0.025;
 
 struct Entry {
   std::size_t region, degree;
 };
 
+/// Throws NotConverged.
+Candidate fit(Entry entry, const Points& fence, const std::vector<Region>& regions, const Testbed& testbed,
+              const DesignOptions& options) {
+  const Points& points = regions[entry.region].points;
+  Candidate candidate{entry.region, minimax(points, entry.degree, fence)};
+  const Roots& roots = candidate.fit.roots;
+  const auto diverges = [&](const Points& spectrum) { return peak(roots, spectrum) >= 1; };
+  if (candidate.fit.value > 1 - 1e-9 ||
+      (!fence.empty() && std::any_of(testbed.spectra.begin(), testbed.spectra.end(), diverges))) {
+    return candidate;
+  }
+  candidate.rate = testbed.spectra.empty() ? rate(roots, points) : testbed.mean_rate(roots);
+  candidate.rounds = estimate_rounds(candidate.rate, entry.degree, testbed.hops, options.tolerance);
+  return candidate;
+}
+
+/// A solve that fails leaves a candidate with no roots.
 std::vector<Candidate> fit_all(const std::vector<Entry>& entries, const std::vector<Region>& regions,
                                const Testbed& testbed, const DesignOptions& options, const Workers& workers) {
   return workers.map("fitting filters", entries.size(), [&](std::size_t index) {
-    const Entry entry = entries[index];
-    const Points& points = regions[entry.region].points;
-    Candidate candidate{entry.region};
     try {
-      candidate.fit = minimax(points, entry.degree, testbed.fence);
+      return fit(entries[index], testbed.fence, regions, testbed, options);
     } catch (const NotConverged&) {
-      if (entries.size() == 1) throw;
-      return candidate;
+      return Candidate{entries[index].region};
     }
-    const Roots& roots = candidate.fit.roots;
-    const auto diverges = [&](const Points& spectrum) { return peak(roots, spectrum) >= 1; };
-    if (candidate.fit.value > 1 - 1e-9 ||
-        (!testbed.fence.empty() && std::any_of(testbed.spectra.begin(), testbed.spectra.end(), diverges))) {
-      return candidate;
+  });
+}
+
+/// Buys each candidate all the safety that is cheap.
+void harden(std::vector<Candidate>& candidates, const std::vector<Region>& regions, const Testbed& testbed,
+            const DesignOptions& options, const Workers& workers) {
+  workers.for_each("widening the safety margin", candidates.size(), [&](std::size_t index) {
+    Candidate& candidate = candidates[index];
+    const double slowest = candidate.rate * (1 - kPriceOfSafety);
+    if (!std::isfinite(slowest)) return;
+    for (const Points& fence : testbed.outer_fences) {
+      if (peak(candidate.fit.roots, fence) <= 1) continue;
+      try {
+        Candidate safer =
+            fit({candidate.region, degree_of(candidate.fit.roots)}, fence, regions, testbed, options);
+        if (safer.rate > slowest) return;
+        candidate = std::move(safer);
+      } catch (const NotConverged&) {
+        return;
+      }
     }
-    candidate.rate = testbed.spectra.empty() ? rate(roots, points) : testbed.mean_rate(roots);
-    candidate.rounds = estimate_rounds(candidate.rate, entry.degree, testbed.hops, options.tolerance);
-    return candidate;
   });
 }
 
@@ -90,18 +120,23 @@ std::vector<Candidate> every_useful_degree(const std::vector<Region>& regions, c
   return candidates;
 }
 
-/// Keeps the most promising candidates, as many as the work allows, with their rounds from rehearsals.
-void rehearse(std::vector<Candidate>& candidates, const Testbed& testbed, const Workers& workers) {
+/// Keeps the most promising candidates, as many as can be rehearsed.
+void shortlist(std::vector<Candidate>& candidates, const Testbed& testbed) {
   std::stable_sort(candidates.begin(), candidates.end(), sooner);
   double work = 0;
   std::size_t finalists = 0;
   for (; finalists < candidates.size() && std::isfinite(candidates[finalists].rounds); ++finalists) {
     work += candidates[finalists].rounds * testbed.rehearsals.size() * testbed.rehearsals[0].work();
-    if (finalists >= kMinFinalists && work > kRehearsalWork) break;
+    const bool far_behind = candidates[finalists].rounds > kFarBehind * candidates[0].rounds;
+    if (finalists >= kMinFinalists && (far_behind || work > kRehearsalWork)) break;
   }
   candidates.resize(std::max<std::size_t>(1, finalists));
-  workers.for_each("running filters", finalists, [&](std::size_t index) {
+}
+
+void rehearse(std::vector<Candidate>& candidates, const Testbed& testbed, const Workers& workers) {
+  workers.for_each("running filters", candidates.size(), [&](std::size_t index) {
     Candidate& candidate = candidates[index];
+    if (!std::isfinite(candidate.rate)) return;
     // On one known graph a filter must work; on a model, a rare fallback only costs its rounds.
     const bool known = testbed.spectra.size() == 1;
     candidate.rounds = 0;
@@ -134,6 +169,7 @@ std::vector<Candidate> fastest_by_degree(const std::vector<Region>& regions,
     require_a_solution({first, first + regions.size()});
     best.push_back(*std::min_element(first, first + regions.size(), faster));
   }
+  harden(best, regions, testbed, options, workers);
   return best;
 }
 
@@ -149,7 +185,11 @@ Candidate fewest_rounds(const std::vector<Region>& regions, const Testbed& testb
     candidates = every_useful_degree(regions, testbed, options, workers);
   }
   require_a_solution(candidates);
-  if (!testbed.rehearsals.empty()) rehearse(candidates, testbed, workers);
+  if (!testbed.rehearsals.empty()) {
+    shortlist(candidates, testbed);
+    harden(candidates, regions, testbed, options, workers);
+    rehearse(candidates, testbed, workers);
+  }
 
   const double limit =
       std::min_element(candidates.begin(), candidates.end(), sooner)->rounds * (1 + kWorthwhile);

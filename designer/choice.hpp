@@ -13,6 +13,8 @@ struct Testbed {
   std::size_t hops = 1;
   /// Not empty: every filter is held to |p| ≤ 1 here, and one that diverges on `spectra` is refused.
   Points fence;
+  /// Wider fences, the narrowest first. A chosen filter is refitted to the widest that costs it little.
+  std::vector<Points> outer_fences;
 
   /// The mean rate over `spectra`.
   double mean_rate(const Roots& roots) const;

@@ -24,9 +24,11 @@ class Experiment {
       : degrees_(degrees), spectra_(spectra), design_(design), workers_(workers) {}
 
   Comparison::Series plain() const {
+    const Roots roots = plain_iteration(design_.alpha);
     return {"none",
             "no filter",
-            {degrees_.size(), weigh(plain_iteration(design_.alpha), spectra_, design_.alpha)}};
+            {degrees_.size(), weigh(roots, spectra_, design_.alpha)},
+            {degrees_.size(), roots}};
   }
 
   /// Where no filter is small on the regions, the designer would write the plain iteration.
@@ -36,6 +38,7 @@ class Experiment {
          fastest_by_degree(field.regions, degrees_, field.testbed, design_, workers_)) {
       const Roots roots = std::isfinite(best.rate) ? best.fit.roots : plain_iteration(design_.alpha);
       series.results.emplace_back(weigh(roots, spectra_, design_.alpha));
+      series.filters.push_back(roots);
     }
     return series;
   }

@@ -13,6 +13,8 @@ struct Comparison {
     std::string_view label;
     /// By degree. Unset where there is no such filter, such as past the mean matrix's distinct eigenvalues.
     std::vector<std::optional<Evidence>> results;
+    /// By degree; none for the oracle, which has one for each draw.
+    std::vector<Roots> filters;
   };
 
   std::vector<std::size_t> degrees;

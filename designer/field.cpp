@@ -1,6 +1,7 @@
 #include "designer/field.hpp"
 
 #include <algorithm>
+#include <array>
 #include <starling/error.hpp>
 
 #include "designer/study.hpp"
@@ -16,10 +17,23 @@ constexpr std::size_t kAutoNormalizedGroups = 80;
 /// Spacing is the distance to this neighbour: enough to reach past a draw's own near-repeated eigenvalues.
 constexpr std::size_t kSpacingRank = 4;
 constexpr double kSampledMargin = 1;
-constexpr double kFenceMargin = 2;
+constexpr std::array kFenceMargins{1.0, 2.0, 4.0};
 
 Region sampled_region(const Points& pool, double margin) {
   return {Method::sampled, margin, widened(pool, margin, kSpacingRank)};
+}
+
+/// By how far the rate with no filter is from the median.
+Draws::Sample typical_first(Draws::Sample sample) {
+  std::vector<Points>& spectra = sample.spectra;
+  const auto radius = [](const Points& spectrum) { return peak(plain_iteration(1), spectrum); };
+  std::stable_sort(spectra.begin(), spectra.end(),
+                   [&](const Points& a, const Points& b) { return radius(a) < radius(b); });
+  const double median = radius(spectra[spectra.size() / 2]);
+  std::stable_sort(spectra.begin(), spectra.end(), [&](const Points& a, const Points& b) {
+    return std::abs(radius(a) - median) < std::abs(radius(b) - median);
+  });
+  return sample;
 }
 
 /// With no draws to choose on: the widest margin that leaves the slow modes apart from 1.
@@ -34,21 +48,23 @@ Region unsampled_region(const Ensemble& ensemble, const Workers& workers) {
 }
 
 Field automatic_field(const Network& model, const DesignOptions& options, const Workers& workers,
-                      const Points& also_safe) {
+                      const Points& intact) {
   const std::size_t trials = trials_for(model, options);
   if (trials == 0) return {{unsampled_region(Ensemble::of(model, options.mode), workers)}};
 
   const Draws draws(model, options, workers);
-  const Draws::Sample fit = draws.sample(Use::fit, trials), choice = draws.sample(Use::choice, trials);
+  const Draws::Sample fit = typical_first(draws.sample(Use::fit, trials)),
+                      choice = draws.sample(Use::choice, trials);
   Field field{.testbed = {.spectra = choice.spectra}};
 
   std::vector<std::function<Region()>> makers;
-  // A few draws describe the typical network and many the rare one, which the fence looks after anyway.
-  for (const std::size_t part : {1, 4, 12, 32}) {
+  // A filter for the typical draws is faster on most networks, and the fence looks after the rest.
+  for (const std::size_t part : {1, 3, 10, 30, 100}) {
     if (trials / part == 0) break;
     makers.emplace_back([&, part] { return sampled_region(fit.pooled(trials / part), 0); });
   }
   makers.emplace_back([&] { return sampled_region(fit.pooled(trials), kSampledMargin); });
+  if (!intact.empty()) makers.emplace_back([&] { return Region{Method::oracle, std::nullopt, intact}; });
   if (group_count(model) <= kAutoNormalizedGroups) {
     for (const double margin : {0.9, 1.05, kNormalizedMargin, 1.5}) {
       makers.emplace_back(
@@ -63,8 +79,14 @@ Field automatic_field(const Network& model, const DesignOptions& options, const 
 
   Points seen = fit.pooled(trials);
   for (const Points& spectrum : choice.spectra) seen.insert(seen.end(), spectrum.begin(), spectrum.end());
-  field.testbed.fence = widened(seen, kFenceMargin, kSpacingRank);
-  field.testbed.fence.insert(field.testbed.fence.end(), also_safe.begin(), also_safe.end());
+  std::vector<Points> fences =
+      workers.map("fencing the spectrum", kFenceMargins.size(), [&](std::size_t index) {
+        Points fence = widened(seen, kFenceMargins[index], kSpacingRank);
+        fence.insert(fence.end(), intact.begin(), intact.end());
+        return fence;
+      });
+  field.testbed.fence = std::move(fences[0]);
+  field.testbed.outer_fences.assign(fences.begin() + 1, fences.end());
   return field;
 }
 
@@ -83,14 +105,14 @@ std::size_t trials_for(const Network& model, const DesignOptions& options) {
 }
 
 Field assemble_field(const Network& model, const DesignOptions& options, const Workers& workers,
-                     const Points& also_safe) {
+                     const Points& intact) {
   const std::size_t trials = trials_for(model, options);
   if (trials > 0) require_tractable(model);
   const Draws draws(model, options, workers);
   Field field;
   switch (options.method) {
     case Method::automatic:
-      return automatic_field(model, options, workers, also_safe);
+      return automatic_field(model, options, workers, intact);
     case Method::oracle:
       throw InputError("the method 'oracle' needs a known graph: not a model, and no --link-loss");
     case Method::k25:

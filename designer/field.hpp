@@ -15,8 +15,9 @@ struct Field {
 std::size_t trials_for(const Network& model, const DesignOptions& options);
 
 /// One region for a named method. For `automatic`, several of each kind that is cheap enough, and a fence
-/// that keeps every filter from diverging on any of the draws, on their fringe, or on `also_safe`.
+/// that keeps every filter from diverging on any of the draws, on their fringe, or on `intact`, the spectrum
+/// of a known graph before link loss.
 Field assemble_field(const Network& model, const DesignOptions& options, const Workers& workers,
-                     const Points& also_safe = {});
+                     const Points& intact = {});
 
 }  // namespace starling::designer

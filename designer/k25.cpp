@@ -79,7 +79,8 @@ ScaledMoments::ScaledMoments(const Ensemble& ensemble, Consensus consensus)
   }
   if (consensus == Consensus::kept) return;
   Matrix right = perron_vector(mean), left = perron_vector(transposed(mean));
-  const double shift = (1 - dot(within, sizes) / ensemble.nodes()) / dot(left.column(0), right.column(0));
+  const double centre = -1 / (ensemble.nodes() - 1);  // of the other eigenvalues, since the trace is 0
+  const double shift = (1 - centre) / dot(left.column(0), right.column(0));
   for (std::size_t b = 0; b < count; ++b) {
     for (std::size_t a = 0; a < count; ++a) mean(a, b) -= shift * right(a, 0) * left(b, 0);
   }

@@ -20,6 +20,7 @@ Region traced(const std::function<double(Complex)>& strength, double gap, const 
   };
   Region region;
   region.outlines = trace_outlines(level, seeds, workers);
+
   for (const Complex seed : seeds) {
     if (std::abs(seed - 1.0) > gap) region.points.push_back(seed);
   }
@@ -55,10 +56,13 @@ std::vector<double> spacings(const Points& points, std::size_t rank) {
 }  // namespace
 
 Region k25_region(const Ensemble& ensemble, const DesignOptions& options, const Workers& workers) {
-  const K25 k25(ensemble, options.beta, Consensus::left_out);
+  const K25 whole(ensemble, options.beta, Consensus::kept), rest(ensemble, options.beta, Consensus::left_out);
   const double threshold = options.tau * options.alpha * options.alpha;
-  Region region = traced([&](Complex z) { return k25.density(z) / threshold; }, options.kappa / options.alpha,
-                         k25.moments().centres(), workers);
+  const auto strength = [&](Complex z) {
+    const double density = rest.density(z);
+    return density <= threshold ? density / threshold : density / std::max(threshold, whole.density(z) / 2);
+  };
+  Region region = traced(strength, options.kappa / options.alpha, rest.moments().centres(), workers);
   region.method = Method::k25;
   return region;
 }

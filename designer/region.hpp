@@ -17,8 +17,8 @@ struct Region {
   std::vector<Outline> outlines;  ///< None for a finite set.
 };
 
-/// {density > τ, |λ − 1| > κ} within the unit disc, without the consensus eigenvalue's mass, and with every
-/// other eigenvalue of the mean matrix.
+/// {density > τ, |λ − 1| > κ} within the unit disc, with every eigenvalue of the mean matrix but 1. The
+/// consensus eigenvalue's mass does not count, and nor do the places where it outweighs all the rest.
 Region k25_region(const Ensemble& ensemble, const DesignOptions& options, const Workers& workers);
 /// {margin·ρ(T(z)) ≥ 1} within the unit disc, with the eigenvalues of E[D]⁻¹E[A] other than 1.
 Region normalized_region(const Ensemble& ensemble, double margin, const Workers& workers);

@@ -15,8 +15,8 @@ namespace {
 
 constexpr std::size_t kChoiceRehearsals = 24;
 constexpr std::size_t kEvidenceRehearsals = 50;
-/// At a given degree, a filter must improve the rate by this share to count as help.
-constexpr double kLeastGain = 0.005;
+/// To count as help a filter must gain this share: less could be the luck of the draws.
+constexpr double kLeastGain = 0.02;
 
 /// The first `count` draws for one use, to run filters on. `spectra` are theirs.
 class Stage {
@@ -69,7 +69,8 @@ Study choose(const Network& model, Field field, const DesignOptions& options, co
     testbed.hops =
         testbed.rehearsals.empty() ? options.hops.value_or(typical_hops(model)) : stage.median_hops();
     best = fewest_rounds(field.regions, testbed, options, workers);
-    if (compete) helps = best.rounds < mean_rounds(testbed.rehearsals, plain, std::nullopt, workers);
+    if (compete)
+      helps = best.rounds * (1 + kLeastGain) < mean_rounds(testbed.rehearsals, plain, std::nullopt, workers);
   }
   Study found;
   found.adopt(best, field.regions, helps && std::isfinite(best.rate), options.alpha);

@@ -115,16 +115,13 @@ class Figures {
 
   void add_spectrum(report::Page& page) const {
     page.heading("Where the eigenvalues lie");
-    Chart sampled = plane_.chart(random_ ? "Eigenvalues of drawn networks" : "Eigenvalues of the graph");
-    sampled.series.push_back(
-        plane_.dots("eigenvalues", eigenvalues_, Style::scatter, random_ ? Colour::grey : Colour::black));
-    for (const Region& region : regions_) sampled.series.push_back(plane_.outline(region));
-    sampled.series.push_back(plane_.dots("consensus, λ = 1", {1}, Style::markers, Colour::green));
-    page.chart(sampled,
+
+    page.chart(scatter(plane_, random_ ? "Eigenvalues of drawn networks" : "Eigenvalues of the graph"),
                eigenvalues_.empty()
                    ? "No networks were drawn."
                    : "Eigenvalues near 1 are the slow modes. For large networks the dots are Arnoldi's "
                      "estimates, which trace the rim of the spectrum and leave its inside thin.");
+    add_slow_modes(page);
     if (describable_) {
       add_density(page);
     } else if (random_ && node_count(network_) > 1) {
@@ -165,6 +162,26 @@ class Figures {
   }
 
  private:
+  Chart scatter(const Plane& plane, std::string title) const {
+    Chart chart = plane.chart(std::move(title));
+    chart.series.push_back(
+        plane.dots("eigenvalues", eigenvalues_, Style::scatter, random_ ? Colour::grey : Colour::black));
+    for (const Region& region : regions_) chart.series.push_back(plane.outline(region));
+    chart.series.push_back(plane.dots("consensus, λ = 1", {1}, Style::markers, Colour::green));
+    return chart;
+  }
+
+  void add_slow_modes(report::Page& page) const {
+    Points slow;
+    std::copy_if(eigenvalues_.begin(), eigenvalues_.end(), std::back_inserter(slow),
+                 [](Complex z) { return std::abs(z - 1.0) < 0.2; });
+    if (slow.empty()) return;
+    Plane close(options_.alpha);
+    close.include(slow);
+    page.chart(scatter(close, "The slow modes, close up"),
+               "A filter must be 1 at λ = 1 and small at these, so their gap to 1 limits its gain.");
+  }
+
   void add_density(report::Page& page) const {
     const Grid grid = plane_.grid(group_count(network_) <= 12 ? 160 : 64);
     Chart chart = plane_.chart("K25 density");
@@ -173,7 +190,7 @@ class Figures {
     for (const Region& region : regions_) chart.series.push_back(plane_.outline(region));
     page.chart(chart, fmt::format("Girko's approximation for the scaled adjacency matrix, at β = {:g}. The "
                                   "K25 region is where it exceeds "
-                                  "τ = {:g} once the mass of the eigenvalue 1 is taken away.",
+                                  "τ = {:g} outside the blob of the eigenvalue 1.",
                                   options_.beta, options_.tau));
   }
 

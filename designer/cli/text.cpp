@@ -18,7 +18,8 @@ std::string rounds_text(const std::optional<double>& rounds) {
 std::string method_text(const Design& design, const DesignOptions& options) {
   std::string text(to_string(design.method));
   if (design.margin) text += fmt::format(", margin {}", *design.margin);
-  if (options.method == Method::automatic && design.method != Method::oracle) text += " (chosen by auto)";
+  if (options.method == Method::automatic && (design.method != Method::oracle || options.link_loss > 0))
+    text += " (chosen by auto)";
   return text;
 }
 
