@@ -3,10 +3,16 @@
 #include <starling/network.hpp>
 #include <stdexcept>
 
+#include "network/huge_pages.hpp"
+
 namespace starling {
 
 Graph::Graph(std::size_t nodes, std::span<const Link> links, std::vector<std::string> names)
-    : starts_(nodes + 1), sources_(links.size()), names_(std::move(names)) {
+    : names_(std::move(names)) {
+  reserve_in_huge_pages(starts_, nodes + 1);
+  reserve_in_huge_pages(sources_, links.size());
+  starts_.resize(nodes + 1);
+  sources_.resize(links.size());
   if (!names_.empty() && names_.size() != nodes)
     throw std::invalid_argument("a graph needs a name for each node");
   for (const Link link : links) {
@@ -14,7 +20,14 @@ Graph::Graph(std::size_t nodes, std::span<const Link> links, std::vector<std::st
     ++starts_[link.target];
   }
   std::exclusive_scan(starts_.begin(), starts_.end(), starts_.begin(), std::size_t{0});
-  for (const Link link : links) sources_[starts_[link.target]++] = link.source;
+  constexpr std::size_t kLookAhead = 16;
+  for (std::size_t i = 0; i < links.size(); ++i) {
+    if (i + 2 * kLookAhead < links.size()) {
+      __builtin_prefetch(&starts_[links[i + 2 * kLookAhead].target]);
+      __builtin_prefetch(&sources_[starts_[links[i + kLookAhead].target]], 1);
+    }
+    sources_[starts_[links[i].target]++] = links[i].source;
+  }
 
   // starts_[node] is now the end of the node's row. Close the rows up as self-loops and repeats go.
   NodeId* row = sources_.data();

@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstring>
 
+#include "network/huge_pages.hpp"
 #include "network/text/words.hpp"
 
 namespace starling {
@@ -65,7 +66,14 @@ void NodeNames::prefetch(std::span<const Name> names) const {
 }
 
 void NodeNames::grow() {
-  std::vector<Slot> larger(2 * slots_.size());
+  std::string roomier;
+  reserve_in_huge_pages(roomier, 5 * words_.size() / 2);
+  roomier += words_;
+  words_ = std::move(roomier);
+
+  std::vector<Slot> larger;
+  reserve_in_huge_pages(larger, 2 * slots_.size());
+  larger.resize(2 * slots_.size());
   for (const Slot slot : slots_) {
     if (slot.offset == 0) continue;
     std::size_t at = slot.hash & (larger.size() - 1);
