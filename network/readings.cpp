@@ -127,10 +127,11 @@ Readings read_readings(Source& source, const Graph& graph, bool allow_relays) {
   NumberReader numbers(source, table.separator());
   std::vector<std::size_t> lines(graph.size());
   NameList unknown;
+  NodeId expected = 0;
   for (Row row; table.next(row);) {
     const std::string_view name = row[node_column];
     if (name.empty()) source.fail(row.line, "the row names no node");
-    const std::optional<NodeId> node = index.find(name);
+    const std::optional<NodeId> node = index.find(name, expected);
     if (!node) {
       unknown.add(name);
       continue;
@@ -142,6 +143,7 @@ Readings read_readings(Source& source, const Graph& graph, bool allow_relays) {
       source.fail(row.line, "more values than the rows above have: all readings must have the same length");
     }
     lines[*node] = row.line;
+    expected = *node + 1;
     readings.values[*node] = read_vector(source, numbers, row, columns);
     if (readings.values[*node].empty() && !allow_relays) {
       refuse_relay(source, name, row.line);

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_map>
 
 #include "network/formats/formats.hpp"
 #include "network/formats/values.hpp"

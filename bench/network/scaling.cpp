@@ -15,6 +15,7 @@
 #include "base/files.hpp"
 #include "network/draw.hpp"
 #include "network/random.hpp"
+#include "network/readings.hpp"
 
 namespace {
 
@@ -104,40 +105,57 @@ Job drawing_connected(std::size_t nodes) {
   return [=] { draw_connected(model(nodes, 2 * kDegree), 1); };
 }
 
-/// A temporary edge list of a ring with random chords, in random order: the worst case for the caches. Names
-/// have a fixed width, so that ten times the nodes make ten times the bytes.
-class EdgeList {
+/// A ring with random chords, in random order: the worst case for the caches. Names have a fixed width, so
+/// that ten times the nodes make ten times the bytes.
+std::string edge_list(std::size_t nodes, std::string_view stem) {
+  Random random(1);
+  std::vector<std::pair<std::size_t, std::size_t>> links;
+  for (std::size_t i = 0; i < kDegree * nodes; ++i) {
+    links.emplace_back(i % nodes, i < nodes ? (i + 1) % nodes : random.below(nodes));
+    std::swap(links.back(), links[random.below(links.size())]);
+  }
+  std::string text;
+  for (const auto& [from, to] : links)
+    text += fmt::format("{0}{1} {0}{2}\n", stem, kLarge + from, kLarge + to);
+  return text;
+}
+
+std::string readings(std::size_t nodes) {
+  Random random(1);
+  std::string text = "node,value\n";
+  for (std::size_t node = 0; node < nodes; ++node) text += fmt::format("{},{:.6f}\n", node, random.uniform());
+  return text;
+}
+
+/// Written by a child, so that this process stays small.
+class TemporaryFile {
  public:
-  EdgeList(std::size_t nodes, std::string_view stem)
+  TemporaryFile(std::size_t nodes, const std::function<std::string(std::size_t)>& contents)
       : path_(std::filesystem::temp_directory_path() /
               fmt::format("starling-bench-{}-{}", ::getpid(), nodes)) {
-    measure([&] {
-      Random random(1);
-      std::vector<std::pair<std::size_t, std::size_t>> links;
-      for (std::size_t i = 0; i < kDegree * nodes; ++i) {
-        links.emplace_back(i % nodes, i < nodes ? (i + 1) % nodes : random.below(nodes));
-        std::swap(links.back(), links[random.below(links.size())]);
-      }
-      std::string text;
-      for (const auto& [from, to] : links)
-        text += fmt::format("{0}{1} {0}{2}\n", stem, kLarge + from, kLarge + to);
-      write_file(path_, text);
-    });
+    measure([&] { write_file(path_, contents(nodes)); });
   }
-  EdgeList(const EdgeList&) = delete;
-  ~EdgeList() { ::unlink(path_.c_str()); }
+  TemporaryFile(const TemporaryFile&) = delete;
+  ~TemporaryFile() { ::unlink(path_.c_str()); }
 
-  Job reading() const {
-    return [this] { read_network(path_); };
-  }
+  const std::string& path() const { return path_; }
 
  private:
   std::string path_;
 };
 
-void compare_reading(std::string_view name, std::string_view stem) {
-  const EdgeList small(kSmall, stem), large(kLarge, stem);
-  compare(name, small.reading(), large.reading());
+void compare_edge_lists(std::string_view name, std::string_view stem) {
+  const auto contents = [&](std::size_t nodes) { return edge_list(nodes, stem); };
+  const TemporaryFile small(kSmall, contents), large(kLarge, contents);
+  compare(
+      name, [&] { read_network(small.path()); }, [&] { read_network(large.path()); });
+}
+
+void compare_readings(std::string_view name) {
+  const TemporaryFile small(kSmall, readings), large(kLarge, readings);
+  compare(
+      name, [&] { read_readings(small.path(), Graph(kSmall, {}), true); },
+      [&] { read_readings(large.path(), Graph(kLarge, {}), true); }, 5);
 }
 
 }  // namespace
@@ -151,6 +169,7 @@ int main() {
   fmt::print("From 100,000 to 1,000,000 nodes at the same degree (target: at most about x12)\n");
   compare("drawing, 10 links a node", drawing(kSmall, kDegree), drawing(kLarge, kDegree), 5);
   compare("drawing and checking connection, 20 links", drawing_connected(kSmall), drawing_connected(kLarge));
-  compare_reading("reading a shuffled edge list of numbers", "");
-  compare_reading("reading a shuffled edge list of names", "mote-");
+  compare_edge_lists("reading a shuffled edge list of numbers", "");
+  compare_edge_lists("reading a shuffled edge list of names", "mote-");
+  compare_readings("reading readings, in the nodes' order");
 }

@@ -53,17 +53,17 @@ void Page::code(std::string_view text) {
 }
 
 void Page::table(const std::vector<std::string>& header, const std::vector<std::vector<std::string>>& rows) {
-  std::vector<std::size_t> numbers(header.size());
+  std::vector<int> lean(header.size());  // numbers less words
   for (const auto& row : rows) {
-    for (std::size_t i = 0; i < std::min(row.size(), numbers.size()); ++i)
-      numbers[i] += starts_like_a_number(row[i]);
+    for (std::size_t i = 0; i < std::min(row.size(), lean.size()); ++i) {
+      if (!row[i].empty() && row[i] != "-") lean[i] += starts_like_a_number(row[i]) ? 1 : -1;
+    }
   }
   const auto add_row = [&](const std::vector<std::string>& row, std::size_t heading_cells) {
     body_ += "<tr>";
     for (std::size_t i = 0; i < row.size(); ++i) {
       body_ += fmt::format("<{0}{1}>{2}</{0}>", i < heading_cells ? "th" : "td",
-                           i < numbers.size() && 2 * numbers[i] > rows.size() ? R"( class="number")" : "",
-                           escape(row[i]));
+                           i < lean.size() && lean[i] > 0 ? R"( class="number")" : "", escape(row[i]));
     }
     body_ += "</tr>\n";
   };

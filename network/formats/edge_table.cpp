@@ -18,11 +18,11 @@ constexpr std::size_t kNoColumn = std::string_view::npos;
 constexpr std::size_t kBatchLinks = 64;
 
 const std::initializer_list<std::string_view> kSourceWords{
-    "source",     "sourceid", "sourcenode", "src",         "srcid", "from",   "fromid", "fromnode",
-    "fromnodeid", "sender",   "senderid",   "transmitter", "tx",    "origin", "node1",  "id1"};
+    "source",   "sourceid",   "sourcenode", "src",      "srcid",       "from", "fromid",
+    "fromnode", "fromnodeid", "sender",     "senderid", "transmitter", "tx",   "origin"};
 const std::initializer_list<std::string_view> kTargetWords{
-    "target", "targetid", "targetnode", "dst",        "dstid",    "dest", "destination", "to", "toid",
-    "tonode", "tonodeid", "receiver",   "receiverid", "listener", "rx",   "node2",       "id2"};
+    "target", "targetid", "targetnode", "dst",      "dstid",      "dest",     "destination", "to",
+    "toid",   "tonode",   "tonodeid",   "receiver", "receiverid", "listener", "rx"};
 
 struct Columns {
   std::size_t source = 0;
@@ -105,6 +105,12 @@ bool declared_undirected(const Table& table) {
   });
 }
 
+/// Whether a row is a common header that could as well be a link.
+bool may_be_header(const Row& row) {
+  return is_one_of(keyword(row[0]) + " " + keyword(row[1]),
+                   {"node1 node2", "id1 id2", "nodea nodeb", "u v", "i j", "start end"});
+}
+
 /// How many leading rows of a table without a known header differ in kind from the rows below.
 std::size_t odd_leading_rows(const Table& table) {
   const std::deque<Row>& rows = table.sample();
@@ -117,11 +123,17 @@ std::size_t odd_leading_rows(const Table& table) {
       all_below([](const Row& row) { return row[2].empty() || looks_numeric(row[2]) || row[2][0] == '{'; });
   const bool always_third = all_below([](const Row& row) { return row.width() > 2; });
   const auto is_odd = [&](const Row& row) {
-    return row.width() < (always_third ? 3U : 2U) || row.fault != nullptr ||
+    return row.width() < (always_third ? 3U : 2U) || row.fault != nullptr || may_be_header(row) ||
            (numeric_names && !(looks_numeric(row[0]) && looks_numeric(row[1]))) ||
            (numeric_third && !row[2].empty() && !looks_numeric(row[2]) && row[2][0] != '{');
   };
-  return std::find_if_not(rows.begin(), below, is_odd) - rows.begin();
+  const auto is_plainly_link = [&](const Row& row) {
+    const auto names_its_source = [&](const Row& other) { return other[0] == row[0] || other[1] == row[0]; };
+    return may_be_header(row) && std::count_if(rows.begin(), rows.end(), names_its_source) > 1;
+  };
+  return std::find_if(rows.begin(), below,
+                      [&](const Row& row) { return !is_odd(row) || is_plainly_link(row); }) -
+         rows.begin();
 }
 
 class EdgeTable {
@@ -139,6 +151,10 @@ class EdgeTable {
       read_by_position();
     }
     flush();
+    if (const auto& header = table_.header(); header && links_.has_node((*header)[columns_.source]) &&
+                                              links_.has_node((*header)[columns_.target])) {
+      source_.note(header->line, "took this row for the header, although nodes have the same names");
+    }
     if (links_.uses_numbers()) numbers_.finish();
   }
 
@@ -151,6 +167,7 @@ class EdgeTable {
     if (!table_.sample().empty()) {
       first_line_ = table_.sample()[0].line;
       first_width_ = table_.sample()[0].width();
+      refuse_split_decimals();
       refuse_half_header(odd.empty() ? table_.sample()[0] : odd.back(), !odd.empty());
     }
     for (Row row; table_.next(row);) {
@@ -184,6 +201,20 @@ class EdgeTable {
     };
     if (misplaced || (!is_odd && std::any_of(row.cells.begin(), row.cells.end(), is_slip))) {
       source_.fail(row.line, fmt::format("this header has no '{}' column", source ? "target" : "source"));
+    }
+  }
+
+  /// "a,b,0,5" must not lose its link to a number 0 and an ignored column.
+  void refuse_split_decimals() const {
+    const auto is_split = [](const Row& row) {
+      return row.width() == 4 && row[2] == "0" &&
+             row[3].find_first_not_of("0123456789") == std::string_view::npos;
+    };
+    const auto found = std::find_if(table_.sample().begin(), table_.sample().end(), is_split);
+    if (table_.separator() == ',' && found != table_.sample().end()) {
+      source_.fail(found->line,
+                   "the last two cells may be one number with a decimal comma; write a decimal point, or add "
+                   "a header");
     }
   }
 

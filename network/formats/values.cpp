@@ -3,20 +3,36 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
+#include "network/huge_pages.hpp"
 #include "network/text/words.hpp"
 
 namespace starling {
 
-NodeIndex::NodeIndex(const Graph& graph) : nodes_(graph.size()) {
-  for (NodeId node = 0; node < graph.size(); ++node) nodes_.emplace(graph.name(node), node);
+NodeIndex::NodeIndex(const Graph& graph) : graph_(graph) {
+  std::vector<std::uint32_t> hashes(graph.size());
+  for (NodeId node = 0; node < graph.size(); ++node)
+    hashes[node] = std::hash<std::string_view>()(graph.name(node));
+  const std::size_t mask = std::bit_ceil(2 * graph.size() + 1) - 1;
+  reserve_in_huge_pages(slots_, mask + 1);
+  slots_.resize(mask + 1);
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    std::size_t at = hashes[node] & mask;
+    while (slots_[at].next != 0) at = (at + 1) & mask;
+    slots_[at] = {hashes[node], node + 1};
+  }
 }
 
-std::optional<NodeId> NodeIndex::find(std::string_view name) const {
-  auto found = nodes_.find(std::string(name));
-  if (found == nodes_.end()) found = nodes_.find(std::string(trim(name)));
-  return found == nodes_.end() ? std::nullopt : std::optional(found->second);
+std::optional<NodeId> NodeIndex::find(std::string_view name, NodeId guess) const {
+  if (guess < graph_.size() && graph_.name(guess) == name) return guess;
+  const std::uint32_t hash = std::hash<std::string_view>()(name);
+  const std::size_t mask = slots_.size() - 1;
+  for (std::size_t at = hash & mask; slots_[at].next != 0; at = (at + 1) & mask) {
+    if (slots_[at].hash == hash && graph_.name(slots_[at].next - 1) == name) return slots_[at].next - 1;
+  }
+  return trim(name) == name ? std::nullopt : find(trim(name));
 }
 
 bool means_missing(std::string_view cell) {

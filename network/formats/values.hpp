@@ -1,7 +1,5 @@
 #pragma once
 
-#include <unordered_map>
-
 #include "network/readings.hpp"
 #include "network/text/numbers.hpp"
 
@@ -9,13 +7,21 @@ namespace starling {
 
 // What files of readings and of series have in common.
 
+/// Finds the nodes of a graph, which must outlive it, by name.
 class NodeIndex {
  public:
   explicit NodeIndex(const Graph& graph);
-  std::optional<NodeId> find(std::string_view name) const;
+  /// `guess` is tried first, which spares the search when a file lists the nodes in order.
+  std::optional<NodeId> find(std::string_view name, NodeId guess = 0) const;
 
  private:
-  std::unordered_map<std::string, NodeId> nodes_;
+  struct Slot {
+    std::uint32_t hash = 0;
+    NodeId next = 0;  ///< The node plus one, or 0 when the slot is free.
+  };
+
+  const Graph& graph_;
+  std::vector<Slot> slots_;
 };
 
 /// Whether a cell is a word for a missing value, such as NA.

@@ -39,6 +39,17 @@ bool commas_are_decimal(const Row& row) {
   return std::all_of(row.cells.begin(), row.cells.end(), is_explained);
 }
 
+/// Whether a row above rows[index] is no title: it is as wide, and starts with a name that comes again.
+bool has_data_above(const std::deque<Row>& rows, std::size_t index) {
+  return std::any_of(rows.begin(), rows.begin() + index, [&](const Row& above) {
+    const auto repeats = [&](const Row& row) {
+      return std::find(row.cells.begin(), row.cells.end(), above[0]) != row.cells.end();
+    };
+    return above.width() == rows[index].width() && !above[0].empty() &&
+           std::any_of(rows.begin() + index + 1, rows.end(), repeats);
+  });
+}
+
 }  // namespace
 
 Table::Table(Source& source, const HeaderTest& is_header, bool skip_first_line)
@@ -103,16 +114,12 @@ bool Table::find_header(const HeaderTest& is_header) {
       const Row& below = sample_[i + 1];
       const bool wordy = std::none_of(below.cells.begin(), below.cells.end(), looks_numeric);
       if (below.cells.size() < 2 && below.text.find_first_of(",;\t") != std::string_view::npos) continue;
-      if (fits(i + 1) && wordy) continue;
+      if (fits(i + 1) && wordy && below.cells != sample_[i].cells) continue;
       if (separator_ == kBlanks &&
           (!commas_are_decimal(below) || sample_[i].cells.size() > below.cells.size() + 1))
         continue;
     }
-    // Rows of the same shape above it are data: the header came with a second file appended to the first.
-    if (i > 1 && sample_[i - 1].width() == sample_[i].width() && sample_[0].width() == sample_[i].width() &&
-        sample_[i].width() > 2) {
-      source_.fail(sample_[i].line, "this header stands below rows that look like data; move it to the top");
-    }
+    if (has_data_above(sample_, i)) continue;
     take_header(i);
     return true;
   }

@@ -48,6 +48,16 @@ TEST_CASE("names are text") {
   CHECK(graph.name(0) + graph.name(1) + graph.name(2) + graph.name(3) == "910xb");
 }
 
+TEST_CASE("nodes named like headings keep their links") {
+  CHECK(links_in("node1 node2\nnode2 node3\nnode3 node1\n") == "node1>node2 node2>node3 node3>node1");
+  CHECK(std::get<Graph>(read_bytes("node1 node2\nnode2 node3\nnode3 node1\n").network).name(0) == "node1");
+  CHECK(links_in("node1,node2\na,b\n") == "a>b");
+  CHECK(links_in("u v\nv u\n") == "u>v v>u");
+  CHECK(links_in("a tx\ntx rx\nrx a\n") == "a>tx rx>a tx>rx");
+  CHECK(links_in("source,target\nsource,a\na,target\n") == "a>target source>a");
+  CHECK(contains(notes_in("tx rx\nrx a\na tx\n"), "f:1: took this row for the header"));
+}
+
 TEST_CASE("a link works both ways where the flag or the file says so") {
   CHECK(links_in("a b\n", {.undirected = true}) == "a>b b>a");
   CHECK(links_in("Source,Target,Type\na,b,Undirected\nb,c,Directed\n") == "a>b b>a b>c");
@@ -87,6 +97,7 @@ TEST_CASE("a bad edge table is refused with its line and cause") {
       {"", "f: the file lists no nodes or links"},
       {"source,target\n", "f: the file lists no nodes or links"},
       {"a b 1\nb a 1.5\n", "f:2: the probability 1.5 is outside 0..1"},
+      {"a,b,0,5\nb,a,0,25\n", "f:1: the last two cells may be one number with a decimal comma"},
       {"a b -0.1\n", "f:1: the probability -0.1 is outside 0..1"},
       {"a b 1\nb a nan\n", "f:2: 'nan' is not a finite number"},
       {"a b high\nb a 1\n", "f:1: 'high' is not a number"},

@@ -145,3 +145,28 @@ TEST_CASE("in a browser, names stay text and charts show their labels" * doctest
   check_sound(svg);
   CHECK(contains(svg, "label: " + kHostile));
 }
+
+TEST_CASE("in a browser, the programs' own reports are sound" * doctest::test_suite("browser")) {
+  const test::Scratch scratch;
+  const std::string model =
+      scratch.write(kHostile + ".toml", "[blocks]\nsizes = [40, 40]\ninside = 0.3\nacross = 0.02\n");
+  const std::string filter = scratch.path("filter.json");
+  REQUIRE(test::run({test::program("starling-design"), "filter", model, "--degree", "4", "--trials", "10",
+                     "-o", filter, "--report", scratch.path("design.html")})
+              .status == 0);
+  REQUIRE(test::run({test::program("starling-sim"), model, "--filter", filter, "--engine", "memory",
+                     "--report", scratch.path("sim.html")})
+              .status == 0);
+  const auto findings = examine(scratch, {"design.html", "sim.html"});
+  if (!findings) return;
+
+  for (const std::string& report : *findings) {
+    check_sound(report);
+    CHECK(contains(report, kHostile + ".toml\n"));
+  }
+  for (const char* label : {"Eigenvalues of drawn networks", "K25 density", "Rate against degree",
+                            "Response of the filter of degree 4"}) {
+    CHECK(contains((*findings)[0], fmt::format("label: {}\n", label)));
+  }
+  CHECK(contains((*findings)[1], "label: Error against round\n"));
+}

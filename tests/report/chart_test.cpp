@@ -120,6 +120,6 @@ TEST_CASE("a heat map puts its rows bottom up and keeps a one-cell island when c
 
 TEST_CASE("a table aligns its columns of numbers") {
   Page page("t");
-  page.table({"method", "rounds"}, {{"k25", "24"}, {"none", "-3.5"}});
+  page.table({"method", "rounds"}, {{"k25", "24"}, {"none", "-"}});
   CHECK(contains(page.html(), "<td>k25</td><td class=\"number\">24</td>"));
 }
