@@ -6,6 +6,7 @@
 #include "sim/lockstep.hpp"
 #include "sim/machine.hpp"
 #include "sim/process_engine.hpp"
+#include "sim/ranks/ranks.hpp"
 #include "sim/report.hpp"
 #include "sim/summary.hpp"
 
@@ -16,7 +17,8 @@ constexpr const char* kExamples =
     R"(  starling-sim examples/paper.toml                  design a filter, run 600 processes
   starling-sim links.txt --values readings.csv      your own network and readings
   starling-sim links.txt --no-filter --json         the plain iteration, every node's result
-  starling-sim examples/paper.toml --engine memory --kill 7@10 --loss 0.05)";
+  starling-sim examples/paper.toml --engine memory --kill 7@10 --loss 0.05
+  mpirun -n 2 starling-sim examples/paper.toml      share the nodes among ranks; srun too)";
 
 void show_progress(std::string_view stage, std::size_t done, std::size_t total) {
   constexpr std::size_t kWidth = 40;
@@ -25,15 +27,21 @@ void show_progress(std::string_view stage, std::size_t done, std::size_t total) 
   if (stage == "starting" && done == total) fmt::print(stderr, ", running");
 }
 
-Run run_engine(const SimFlags& flags, const Scenario& scenario) {
-  if (flags.engine == "process") {
-    ProcessOptions options{find_node_program(), flags.verbose};
-    if (::isatty(STDERR_FILENO) != 0 && !flags.verbose) options.progress = show_progress;
-    Run run =
-        run_processes(scenario, place_locally(scenario.graph.size(), flags.tcp, flags.encrypt), options);
-    if (options.progress) fmt::print(stderr, "\r\x1b[K");
-    return run;
+Run run_process_engine(const SimFlags& flags, const Scenario& scenario, Ranks* ranks) {
+  ProcessOptions options{find_node_program(), flags.verbose};
+  if (ranks != nullptr) {
+    return ranks->run(scenario, options, flags.encrypt,
+                      flags.timeout ? std::optional(scenario.timeout) : std::nullopt);
   }
+  if (::isatty(STDERR_FILENO) != 0 && !flags.verbose) options.progress = show_progress;
+  Run run = run_processes(scenario, place_locally(scenario.graph.size(), flags.tcp, flags.encrypt), options);
+  if (options.progress) fmt::print(stderr, "\r\x1b[K");
+  return run;
+}
+
+Run run_engine(const SimFlags& flags, const Scenario& scenario, Ranks* ranks) {
+  if (flags.engine == "process") return run_process_engine(flags, scenario, ranks);
+  if (ranks != nullptr) print_notes({"the memory engine runs on rank 0 alone"});
   const std::optional<Faults> faults = flags.faults(scenario);
   if (!faults) return run_lockstep(scenario);
   return run_virtual(
@@ -43,10 +51,11 @@ Run run_engine(const SimFlags& flags, const Scenario& scenario) {
       });
 }
 
-int simulate(const SimFlags& flags) {
+int simulate(const SimFlags& flags, Ranks* ranks) {
+  if (ranks != nullptr) ranks->check_alike();
   const Scenario scenario = flags.load();
   const auto start = std::chrono::steady_clock::now();
-  const Run run = run_engine(flags, scenario);
+  const Run run = run_engine(flags, scenario, ranks);
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
 
   Summary summary = summarize(scenario, run);
@@ -62,8 +71,10 @@ int simulate(const SimFlags& flags) {
 
 int main(int argc, char** argv) {
   starling::SimFlags flags;
-  starling::Program program("starling-sim", "Runs a whole network on this machine and checks its answer.",
+  starling::Program program("starling-sim", "Runs a whole network and checks its answer.",
                             starling::kExamples);
   flags.add_to(program.command());
-  return program.run(argc, argv, [&] { return starling::simulate(flags); });
+  return starling::run_as_launched(argc, argv, [&](starling::Ranks* ranks) {
+    return program.run(argc, argv, [&] { return starling::simulate(flags, ranks); });
+  });
 }

@@ -15,8 +15,12 @@ struct Placement {
   std::vector<Peer> peers;               ///< By node, like the next two.
   std::vector<Address> listen;           ///< Needed for local nodes only.
   std::vector<std::string> secret_keys;  ///< The same; none at all without encryption.
-  /// Called when the local nodes have all their results, before they are told to end.
-  std::function<void()> before_release;
+
+  /// Of the local nodes: some are still at work; none is, and some gave their last result; all died early.
+  enum class Stage { running, through, extinct };
+  /// For nodes that have neighbours elsewhere. Asked often, from the first node's start until it lets the
+  /// local nodes end. What it throws ends the run.
+  std::function<bool(Stage)> may_release;
 };
 
 /// Every node on this machine, at addresses that no other simulation uses and that leave nothing behind:

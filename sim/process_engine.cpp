@@ -65,17 +65,15 @@ class Flock {
 
   Run run() {
     // A node connects to those with higher indices, so starting from the top saves retries.
-    for (auto node = placement_.local.rbegin(); node != placement_.local.rend(); ++node) {
+    bool release = false;
+    for (auto node = placement_.local.rbegin(); node != placement_.local.rend() && !release; ++node) {
       start(*node);
       handle_events(0);
       if (options_.progress) options_.progress("starting", children_.size(), placement_.local.size());
+      release = may_release();
     }
-    // Once one node is through, the others are at most a few recoveries behind, unless they are stuck.
-    const auto patience = scenario_.startup_wait + 10 * scenario_.timeout;
-    while (finished_ < children_.size() && (!any_through_ || Clock::now() < last_output_ + patience))
-      handle_events(1000);
+    while (!release && !may_release()) handle_events(placement_.may_release ? 20 : 1000);
     measure_memory();
-    if (placement_.before_release) placement_.before_release();
 
     for (Child& child : children_) ::shutdown(child.channel.get(), SHUT_WR);
     const auto deadline = Clock::now() + 2 * scenario_.timeout;
@@ -102,6 +100,16 @@ class Flock {
     std::uint64_t messages = 0;
     bool through = false;  ///< Has given its last result.
   };
+
+  bool may_release() const {
+    using Stage = Placement::Stage;
+    // Once one node is through, the others are at most a few recoveries behind, unless they are stuck.
+    const auto patience = scenario_.startup_wait + 10 * scenario_.timeout;
+    const bool running =
+        finished_ < placement_.local.size() && (!any_through_ || Clock::now() < last_output_ + patience);
+    if (!placement_.may_release) return !running;
+    return placement_.may_release(running ? Stage::running : any_through_ ? Stage::through : Stage::extinct);
+  }
 
   void watch(int descriptor, std::uint64_t tag) const {
     epoll_event event{.events = EPOLLIN, .data = {.u64 = tag}};

@@ -1,0 +1,132 @@
+#include "sim/ranks/launch.hpp"
+
+#include <fmt/core.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <charconv>
+#include <cstdlib>
+#include <filesystem>
+#include <starling/error.hpp>
+#include <thread>
+
+#include "base/files.hpp"
+
+namespace starling {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Slurm numbers the steps of batch scripts and of salloc's shell from here up.
+constexpr std::size_t kFirstSpecialStep = 0xfffffff0;
+
+std::string variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+std::optional<std::size_t> number(const char* name) {
+  const std::string text = variable(name);
+  std::size_t value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  return error == std::errc() && end == text.data() + text.size() ? std::optional(value) : std::nullopt;
+}
+
+std::optional<Launch> launch_from(const char* rank_name, const char* size_name,
+                                  std::initializer_list<const char*> job_names) {
+  const std::optional<std::size_t> rank = number(rank_name);
+  const std::size_t size = number(size_name).value_or(1);
+  if (!rank || size <= 1) return std::nullopt;
+  if (*rank >= size)
+    throw InputError(fmt::format("{} is {}, but {} is only {}", rank_name, *rank, size_name, size));
+  std::string job;
+  for (const char* name : job_names) job += variable(name) + '/';
+  return Launch{*rank, size, fmt::format("{:016x}", std::hash<std::string>()(job))};
+}
+
+class FolderBoard final : public Board {
+ public:
+  FolderBoard(Launch launch, fs::path folder) : launch_(std::move(launch)), folder_(std::move(folder)) {}
+  FolderBoard(const FolderBoard&) = delete;
+  ~FolderBoard() override { ::unlink(file(launch_.rank).c_str()); }
+
+  std::vector<std::string> gather(const std::string& text) override {
+    if (launch_.rank != 0) {
+      post(text);
+      return {};
+    }
+    std::vector<std::string> texts{text};
+    while (texts.size() < launch_.size) texts.push_back(await(texts.size()));
+    return texts;
+  }
+
+  std::string broadcast(const std::string& text) override {
+    if (launch_.rank != 0) return await(0);
+    post(text);
+    return text;
+  }
+
+ private:
+  fs::path file(std::size_t rank) const {
+    return folder_ / fmt::format(".starling-{}-rank{}", launch_.job, rank);
+  }
+
+  void post(const std::string& text) const {
+    try {
+      write_file(file(launch_.rank), text, 0600);
+    } catch (const InputError& error) {
+      throw InputError(
+          fmt::format("{}; set STARLING_RENDEZVOUS to a folder that all ranks can write", error.what()));
+    }
+  }
+
+  std::string await(std::size_t rank) const {
+    for (struct stat facts{};; std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
+      std::error_code ignored;
+      const fs::directory_iterator fresh(folder_, ignored);  // makes NFS forget that the file was absent
+      // In a folder that others can write too, only the user's own files count.
+      if (::lstat(file(rank).c_str(), &facts) == 0 && facts.st_uid == ::geteuid())
+        return read_file(file(rank), 1 << 20);
+      if (std::chrono::steady_clock::now() > deadline_) {
+        throw no_meeting(
+            fmt::format("rank {} left no word in {}; if the ranks do not share that folder, set "
+                        "STARLING_RENDEZVOUS to one that they do",
+                        rank, folder_.string()));
+      }
+    }
+  }
+
+  const Launch launch_;
+  const fs::path folder_;
+  const std::chrono::steady_clock::time_point deadline_ = std::chrono::steady_clock::now() + kMeetingTime;
+};
+
+}  // namespace
+
+std::optional<Launch> Launch::detect() {
+  if (variable("STARLING_RANKS") == "off") return std::nullopt;
+  // Open MPI first: inside an allocation, Slurm's variables describe its daemons and not its ranks.
+  if (number("OMPI_COMM_WORLD_SIZE")) {
+    return launch_from("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE",
+                       {"PMIX_NAMESPACE", "OMPI_MCA_orte_precondition_transports"});
+  }
+  // Under srun --pty only task 0 has the terminal, so what is typed there runs by itself.
+  if (number("SLURM_STEP_ID").value_or(kFirstSpecialStep) >= kFirstSpecialStep || number("SLURM_PTY_PORT"))
+    return std::nullopt;
+  return launch_from("SLURM_PROCID", "SLURM_STEP_NUM_TASKS",
+                     {"SLURM_JOB_ID", "SLURM_STEP_ID", "SLURM_SRUN_COMM_PORT"});
+}
+
+std::runtime_error no_meeting(std::string_view cause) {
+  return std::runtime_error(
+      fmt::format("the ranks did not meet within {} s: {} (STARLING_RANKS=off makes each run by itself)",
+                  kMeetingTime.count(), cause));
+}
+
+std::unique_ptr<Board> open_board(const Launch& launch) {
+  const std::string folder = variable("STARLING_RENDEZVOUS");
+  if (auto board = folder.empty() ? pmix_board(launch) : nullptr) return board;
+  return std::make_unique<FolderBoard>(launch, folder.empty() ? fs::current_path() : fs::path(folder));
+}
+
+}  // namespace starling

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+#include <zmq.hpp>
+
+#include "sim/ranks/launch.hpp"
+
+namespace starling {
+
+/// A star of CURVE connections, from each rank to rank 0, which admits the ranks' keys and no others. The
+/// ranks swap public keys and addresses on the launcher's board. One thread at a time may use it.
+class Meeting {
+ public:
+  struct Letter {
+    std::size_t from;
+    std::string text;
+  };
+
+  /// Returns when this rank is connected, and on rank 0 when all are. `signature` stands for the release and
+  /// the arguments.
+  Meeting(const Launch& launch, const std::string& signature);
+
+  /// On rank 0: each rank's signature, and an IP address at which all the others can reach it.
+  const std::vector<std::string>& signatures() const { return signatures_; }
+  const std::vector<std::string>& hosts() const { return hosts_; }
+
+  /// Never blocks. Ranks other than 0 can write to rank 0 alone.
+  void send(std::size_t rank, std::string_view text);
+  std::optional<Letter> receive(std::chrono::milliseconds patience);
+
+ private:
+  void lead(Board& board, const std::string& signature);
+  void follow(Board& board, const std::string& signature);
+  std::uint16_t listen(bool beyond_loopback);
+  void admit();
+  std::optional<Letter> receive_at_hub(std::chrono::milliseconds patience,
+                                       std::string* peer_address = nullptr);
+  zmq::socket_t make_socket(zmq::socket_type type);
+
+  const Launch launch_;
+  const std::string secret_key_;
+  zmq::context_t context_;
+  zmq::socket_t socket_, gate_;
+  std::map<std::string, std::size_t> rank_of_key_;
+  std::vector<std::string> routes_, signatures_, hosts_;
+};
+
+}  // namespace starling
