@@ -1,0 +1,95 @@
+#include "tests/node/cluster.hpp"
+
+#include <doctest/doctest.h>
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "base/files.hpp"
+#include "node/daemon/outputs.hpp"
+#include "sim/placement.hpp"
+#include "sim/result_line.hpp"
+#include "tests/sim/fixtures.hpp"
+
+namespace starling::test {
+
+Cluster::Cluster(const Graph& graph) : processes_(graph.size()) {
+  Scenario scenario(graph, counting(graph.size()));
+  scenario.timeout = scenario.startup_wait = std::chrono::seconds(120);
+  const Placement placement = place_locally(graph.size(), true, true);
+  secret_keys = placement.secret_keys;
+  for (NodeId node = 0; node < graph.size(); ++node) {
+    NodeConfig config{.name = graph.name(node),
+                      .core = scenario.options_for(node),
+                      .listen = placement.listen[node],
+                      .filter_file = "filter.json",
+                      .secret_key_file = fmt::format("{}.key", node),
+                      .status = Address{false, files.path(fmt::format("{}.status", node))}};
+    config.core.length = 0;
+    for (const Neighbour& neighbour : config.core.neighbours)
+      config.peers.push_back(placement.peers[neighbour.index]);
+    write_file(files.path(config.secret_key_file), secret_keys[node], 0600);
+    configs.push_back(config);
+  }
+  files.write("filter.json", R"({"coefficients": [0, 1], "alpha": 0.7})");
+}
+
+std::vector<std::string> Cluster::command(NodeId node, const std::vector<std::string>& flags) const {
+  std::vector<std::string> words{program("starling-node"),
+                                 files.write(fmt::format("{}.toml", node), to_toml(configs[node]))};
+  words.insert(words.end(), flags.begin(), flags.end());
+  return words;
+}
+
+Process& Cluster::start(NodeId node, const std::vector<std::string>& flags) {
+  processes_[node].reset();
+  processes_[node] = std::make_unique<Process>(command(node, flags));
+  return *processes_[node];
+}
+
+void Cluster::start_all() {
+  for (const NodeId node : all()) start(node);
+}
+
+void Cluster::slow_down() {
+  files.write("filter.json", R"({"coefficients": [0, 1], "alpha": 0.001})");
+}
+
+void Cluster::feed(double base, const std::vector<NodeId>& nodes) {
+  for (const NodeId node : nodes) (*this)[node].send(fmt::format("{}\n", base + node));
+}
+
+std::vector<NodeId> Cluster::all() const {
+  std::vector<NodeId> nodes(configs.size());
+  std::iota(nodes.begin(), nodes.end(), 0);
+  return nodes;
+}
+
+void Cluster::expect(const std::vector<NodeId>& nodes, std::uint64_t epoch, Status status, double mean) {
+  for (const NodeId node : nodes) {
+    const std::string line = (*this)[node].read_line();
+    const Result result = parse_result_line(line).result;
+    REQUIRE_MESSAGE(result.status == status, line << '\n' << (*this)[node].errors());
+    CHECK(result.epoch == epoch);
+    CHECK(std::abs(result.value.at(0) - mean) <= result.bound);
+  }
+}
+
+double Cluster::metric(NodeId node, const std::string& name, const std::string& labels) const {
+  std::string text;
+  try {
+    text = query_status(*configs[node].status, ReportFormat::prometheus);
+  } catch (const std::runtime_error&) {
+    return -1;
+  }
+  const std::string start = fmt::format("\nstarling_{}{{node=\"{}\"{}}} ", name, configs[node].name, labels);
+  const std::size_t place = text.find(start);
+  return place == std::string::npos ? -1 : std::stod(text.substr(place + start.size()));
+}
+
+void Cluster::await_round(NodeId node, double round) const {
+  REQUIRE(eventually([&] { return metric(node, "round") >= round; }));
+}
+
+}  // namespace starling::test
