@@ -11,6 +11,8 @@ namespace {
 /// A run is extrapolated after this many link updates, which take a few seconds, or rounds.
 constexpr double kMaxWork = 2e9;
 constexpr double kMaxRounds = 1e6;
+/// How many times as long it may take to show a trend.
+constexpr double kOvertime = 5;
 constexpr std::size_t kMinWindows = 6;
 
 /// Each node's value y and weight w, as the real and imaginary parts of one number.
@@ -110,13 +112,16 @@ Rehearsal::Outcome Rehearsal::run(const Roots& roots, std::optional<double> pred
   std::vector<double> widths{iteration.snapshot()};
   double best = widths[0], best_round = 0, round = 0;
   while (widths.back() > tolerance_) {
-    if ((round * work() > kMaxWork || round > kMaxRounds) && widths.size() > kMinWindows) {
-      const std::size_t span = widths.size() / 2;
+    const double spent = std::max(round * work() / kMaxWork, round / kMaxRounds);
+    const std::size_t span = widths.size() / 3;
+    if (spent > 1 && widths.size() > kMinWindows) {
       const double measured = std::log(widths.back() / widths[widths.size() - 1 - span]) / span;
       // Early on the error falls faster than the slowest mode will allow later.
       const double slope = std::max(measured, window * rate(roots, *spectrum_));
-      if (!(slope < -1e-12) || !std::isfinite(measured)) return {round + hops, false};
-      return {round + window * std::ceil(std::log(tolerance_ / widths.back()) / slope) + hops, true};
+      if (std::isfinite(measured) && slope < -1e-12) {
+        return {round + window * std::ceil(std::log(tolerance_ / widths.back()) / slope) + hops, true};
+      }
+      if (spent > kOvertime || (std::isfinite(measured) && measured < 0)) return {round + hops, false};
     }
     for (std::size_t done = 0; done < window; done += degree) iteration.apply(roots);
     round += window;

@@ -13,6 +13,8 @@ namespace {
 
 constexpr std::size_t kKrylovSteps = 120;
 constexpr std::size_t kMaxRefinements = 6;
+/// See `calmed`.
+constexpr double kCalmResponse = 0.6;
 /// Link updates to spend on one measurement of a filter's rate.
 constexpr double kProbeWork = 5e8;
 constexpr std::size_t kMaxProbeRounds = 4000;
@@ -26,6 +28,14 @@ Region inflated(const Points& eigenvalues, double margin) {
       region.points.push_back(z + way * margin * std::abs(1.0 - z));
     }
   }
+  return region;
+}
+
+/// Without the points that are less than `factor` times as far from 1 as the nearest is.
+Region without_slowest(Region region, double factor) {
+  double gap = HUGE_VAL;
+  for (const Complex z : region.points) gap = std::min(gap, std::abs(1.0 - z));
+  std::erase_if(region.points, [&](Complex z) { return std::abs(1.0 - z) < factor * gap; });
   return region;
 }
 
@@ -78,16 +88,35 @@ class GraphStudy {
     testbed_.spectra = {eigenvalues_};
     regions_ = {{Method::oracle, std::nullopt, eigenvalues_}};
     best_ = fewest_rounds(regions_, testbed_, options_, workers_);
-    for (const double margin : {1e-6, 1e-3, 3e-2}) {
-      if (best_.rounds <
-          1.25 * estimate_rounds(best_.rate, degree_of(best_.fit.roots), testbed_.hops, options_.tolerance))
-        break;
-      std::vector<Region> wider{inflated(eigenvalues_, margin)};
-      Candidate other = fewest_rounds(wider, testbed_, options_, workers_);
-      if (other.rounds >= best_.rounds) continue;
-      best_ = std::move(other);
-      regions_ = std::move(wider);
+    if (!std::isfinite(best_.rate)) return;
+    const Candidate first = best_;
+    const double promised =
+        estimate_rounds(first.rate, degree_of(first.fit.roots), testbed_.hops, options_.tolerance);
+    for (const double margin : {0.0, 1e-6, 1e-3, 3e-2}) {
+      if (best_.rounds < 1.25 * promised) break;
+      std::vector<Region> other{margin > 0 ? inflated(eigenvalues_, margin)
+                                           : calmed(regions_[0], first).first};
+      Candidate rival = fewest_rounds(other, testbed_, options_, workers_);
+      if (rival.rounds >= best_.rounds) continue;
+      best_ = std::move(rival);
+      regions_ = std::move(other);
     }
+  }
+
+  /// On a very slow graph the minimax filter is nearly 1 at every ripple, so that all modes linger as long as
+  /// the slowest: weights stay negative, and a small error in the spectrum is enough to diverge. Letting go
+  /// of the slowest modes lowers the ripples, at some cost in rate.
+  std::pair<Region, Candidate> calmed(const Region& region, const Candidate& sharpest) const {
+    std::pair result(region, sharpest);
+    for (double factor = 2; result.second.fit.value > kCalmResponse; factor *= 2) {
+      Region rest = without_slowest(region, factor);
+      Candidate calmer{0, minimax(rest.points, degree_of(sharpest.fit.roots))};
+      calmer.rate = rate(calmer.fit.roots, eigenvalues_);
+      if (calmer.rate > sharpest.rate / 2) break;
+      calmer.rounds = sharpest.rounds * sharpest.rate / calmer.rate;
+      result = {std::move(rest), std::move(calmer)};
+    }
+    return result;
   }
 
   /// Arnoldi's method from a random vector misses eigenvalues. What a filter leaves of a vector is made of
@@ -104,8 +133,10 @@ class GraphStudy {
       if (options_.progress) options_.progress("refining the spectrum", refinement, kMaxRefinements);
       unrehearsed.spectra = {eigenvalues_};
       regions_ = {{Method::oracle, std::nullopt, widened(eigenvalues_, 0.5, 1)}};
-      const Candidate trial = fewest_rounds(regions_, unrehearsed, options_, workers_);
-      if (!std::isfinite(trial.rate) || refinement == kMaxRefinements) break;
+      Candidate trial = fewest_rounds(regions_, unrehearsed, options_, workers_);
+      if (!std::isfinite(trial.rate)) break;
+      std::tie(regions_[0], trial) = calmed(regions_[0], trial);
+      if (refinement == kMaxRefinements) break;
       const double measured = probe(trial, left);
       if (measured < 0.95 * trial.rate && refinement > 0) break;
       const Points more = spectrum_.krylov(kKrylovSteps / 2, left);

@@ -15,6 +15,9 @@ namespace {
 
 constexpr std::size_t kChoiceRehearsals = 24;
 constexpr std::size_t kEvidenceRehearsals = 50;
+constexpr std::size_t kFewestRuns = 4;
+/// Link updates to spend on the runs without a filter.
+constexpr double kRunWork = 2e9;
 /// To count as help a filter must gain this share: less could be the luck of the draws.
 constexpr double kLeastGain = 0.02;
 
@@ -53,6 +56,14 @@ std::size_t typical_hops(const Network& model) {
                  std::ceil(std::log(nodes) / std::log(std::max(2.0, expected_links(model) / nodes))));
 }
 
+/// Up to `most` of the `drawn` networks, but fewer where a run at this rate is long.
+std::size_t affordable_runs(const Network& model, double rate, double tolerance, std::size_t most,
+                            std::size_t drawn) {
+  const double rounds = estimate_rounds(rate, 1, 1, tolerance);
+  const double runs = std::min<double>(most, kRunWork / (rounds * expected_links(model)));
+  return std::min(drawn, std::max(kFewestRuns, static_cast<std::size_t>(runs)));
+}
+
 Study choose(const Network& model, Field field, const DesignOptions& options, const Workers& workers) {
   Testbed& testbed = field.testbed;
   const Roots plain = plain_iteration(options.alpha);
@@ -63,8 +74,11 @@ Study choose(const Network& model, Field field, const DesignOptions& options, co
     best = fastest_by_degree(field.regions, {*options.degree}, testbed, options, workers)[0];
     if (compete) helps = best.rate < testbed.mean_rate(plain) * (1 + kLeastGain);
   } else {
-    const Stage stage(Draws(model, options, workers), Use::choice, testbed.spectra,
-                      std::min(testbed.spectra.size(), kChoiceRehearsals), options, workers);
+    const std::size_t runs = testbed.spectra.empty()
+                                 ? 0
+                                 : affordable_runs(model, testbed.mean_rate(plain), options.tolerance,
+                                                   kChoiceRehearsals, testbed.spectra.size());
+    const Stage stage(Draws(model, options, workers), Use::choice, testbed.spectra, runs, options, workers);
     testbed.rehearsals = stage.rehearsals();
     testbed.hops =
         testbed.rehearsals.empty() ? options.hops.value_or(typical_hops(model)) : stage.median_hops();
@@ -84,16 +98,18 @@ Study choose(const Network& model, Field field, const DesignOptions& options, co
   return found;
 }
 
-void add_evidence(Study& found, const Draws& draws, std::size_t trials, const DesignOptions& options,
+void add_evidence(Study& found, const Network& model, std::size_t trials, const DesignOptions& options,
                   const Workers& workers) {
+  const Draws draws(model, options, workers);
   const Draws::Sample fresh = draws.sample(Use::evidence, trials);
   Evidence& evidence = found.design.evidence.emplace(weigh(found.roots, fresh.spectra, options.alpha));
   evidence.redrawn = fresh.redrawn;
   found.eigenvalues = fresh.pooled(trials);
   found.rate = evidence.mean_rate;
 
-  const Stage stage(draws, Use::evidence, fresh.spectra, std::min(trials, kEvidenceRehearsals), options,
-                    workers);
+  const std::size_t runs =
+      affordable_runs(model, evidence.plain_rate, options.tolerance, kEvidenceRehearsals, trials);
+  const Stage stage(draws, Use::evidence, fresh.spectra, runs, options, workers);
   const auto count = [&](const Roots& roots, std::optional<double> promise) -> std::optional<double> {
     const double rounds = mean_rounds(stage.rehearsals(), roots, promise, workers);
     return std::isfinite(rounds) ? std::optional(rounds) : std::nullopt;
@@ -132,7 +148,7 @@ Study study_model(const Network& model, const Network& intact, const DesignOptio
   }
   Study found = choose(model, assemble_field(model, options, workers, whole), options, workers);
   if (trials > 0) {
-    add_evidence(found, Draws(model, options, workers), trials, options, workers);
+    add_evidence(found, model, trials, options, workers);
   } else if (!options.trials) {
     found.design.notes.emplace_back(
         "the model is too large to draw by default, so the filter was not tried on any network");
