@@ -210,3 +210,9 @@
             state: started
             enabled: true
           loop: "{{ instances }}"
+
+        - name: Check that they answer
+          ansible.builtin.command:
+            argv: [starling-node, "{{ config_dir }}/{{ item }}/node.toml", --status]
+          loop: "{{ instances }}"
+          changed_when: false

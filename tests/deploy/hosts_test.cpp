@@ -5,6 +5,8 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <set>
+#include <sstream>
 
 #include "deploy/names.hpp"
 #include "tests/deploy/site.hpp"
@@ -18,7 +20,49 @@ void install(const std::string& prefix, const std::string& component) {
   must_run({STARLING_CMAKE, "--install", STARLING_BUILD_DIR, "--prefix", prefix, "--component", component});
 }
 
+/// Adds to `calls`, or takes from it, the system calls and @groups in `words`.
+void apply_filter(const std::string& words, bool allow, std::set<std::string>& calls) {
+  std::istringstream list(words);
+  for (std::string word; list >> word;) {
+    if (word[0] == '#') {
+      std::getline(list, word);
+    } else if (word[0] == '@') {
+      apply_filter(must_run({"systemd-analyze", "syscall-filter", word}).substr(word.size()), allow, calls);
+    } else if (allow) {
+      calls.insert(word);
+    } else {
+      calls.erase(word);
+    }
+  }
+}
+
 TEST_SUITE("systemd") {
+  TEST_CASE("the unit allows every system call that a node makes") {
+    if (!have("systemd-analyze") || !have("strace")) return;
+    if (run({"strace", "true"}).status != 0) return skip("processes cannot be traced here");
+    const Site site;
+    std::set<std::string> allowed;
+    std::istringstream unit(site.read(source_file("deploy/systemd/starling-node@.service")));
+    for (std::string line; std::getline(unit, line);) {
+      if (!line.starts_with("SystemCallFilter=")) continue;
+      const bool deny = contains(line, "=~");
+      apply_filter(line.substr(line.find('=') + (deny ? 2 : 1)), !deny, allowed);
+    }
+
+    site.deploy({"--metrics-file", "metrics"});
+    // LeakSanitizer cannot run under a tracer.
+    Process traced({"env", "ASAN_OPTIONS=detect_leaks=0", "strace", "--follow-forks", "--summary-only",
+                    "--summary-columns=name", "--output", site.path("calls"), program("starling-node"),
+                    site.path("fleet/attic/node.toml"), "--value", "1"});
+    average_once({{site.path("fleet/kitchen/node.toml"), "2"}, {site.path("fleet/cellar/node.toml"), "6"}});
+    CHECK(reports(traced.wait().out, "converged", 3));
+    CHECK(contains(site.read("calls"), "accept"));
+    std::istringstream calls(site.read("calls"));
+    for (std::string call; calls >> call;) {
+      if (call != "syscall" && call != "total" && call[0] != '-') CHECK_MESSAGE(allowed.contains(call), call);
+    }
+  }
+
   TEST_CASE("the unit verifies, and its exposure is at most 2.0") {
     if (!have("systemd-analyze")) return;
     const Scratch root;
