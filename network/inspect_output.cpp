@@ -22,7 +22,7 @@ std::optional<std::uint64_t> rounds_needed(const Mixing& mixing) {
 }
 
 std::string shell_word(const std::string& path) {
-  const std::string word = path.starts_with('-') ? "./" + path : path;
+  std::string word = path.starts_with('-') ? "./" + path : path;
   if (!word.empty() &&
       word.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./,:@") ==
           std::string::npos) {

@@ -115,7 +115,8 @@ void RowScanner::split(Row& row) {
     if (separator == kBlanks && (rest_.empty() || is_line_end(rest_[0]) || rest_[0] == '#')) return;
     if (row.fault != nullptr || !rest_.starts_with('"') || !take_quoted(row, separator)) {
       std::size_t length = rest_.starts_with('{') && row.fault == nullptr ? dictionary_length(rest_) : 0;
-      if (length == 0 && rest_.starts_with("{'")) row.fault = "a dictionary is never closed";
+      if (length == 0 && row.fault == nullptr && (rest_.starts_with("{'") || rest_.starts_with("{\"")))
+        row.fault = "a dictionary is never closed";
       length += bare_length(rest_.substr(length), separator);
       row.cells.push_back(trim(rest_.substr(0, length)));
       rest_.remove_prefix(length);

@@ -98,6 +98,7 @@ TEST_CASE("a bad edge table is refused with its line and cause") {
       {"source,target\n", "f: the file lists no nodes or links"},
       {"a b 1\nb a 1.5\n", "f:2: the probability 1.5 is outside 0..1"},
       {"a,b,0,5\nb,a,0,25\n", "f:1: the last two cells may be one number with a decimal comma"},
+      {"a b {\"weight\": 1\n", "f:1: a dictionary is never closed"},
       {"a b -0.1\n", "f:1: the probability -0.1 is outside 0..1"},
       {"a b 1\nb a nan\n", "f:2: 'nan' is not a finite number"},
       {"a b high\nb a 1\n", "f:1: 'high' is not a number"},
