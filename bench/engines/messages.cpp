@@ -1,0 +1,111 @@
+// Frames a second through the process engine, against bare lockstep exchanges on the same graph. Every run
+// warms up for as many rounds as it then times, and the kinds take turns.
+
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include <array>
+#include <map>
+
+#include "base/descriptor.hpp"
+#include "base/spawn.hpp"
+#include "bench/engines/common.hpp"
+#include "sim/lockstep.hpp"
+#include "sim/machine.hpp"
+#include "sim/process_engine.hpp"
+
+namespace starling::bench {
+namespace {
+
+std::string read_line(const Descriptor& channel) {
+  std::string line;
+  for (char letter = 0; letter != '\n'; line += letter) {
+    if (::read(channel.get(), &letter, 1) != 1) throw std::runtime_error("a bare node gave up");
+  }
+  return line;
+}
+
+/// Seconds for the timed rounds, as a mean over the nodes.
+double time_bare(const Scenario& scenario, const std::string& kind, std::uint64_t rounds) {
+  const std::size_t nodes = scenario.graph.size();
+  make_room(nodes, 2 * scenario.graph.link_count(), 64);
+  std::vector<Descriptor> channels;
+  std::vector<pid_t> children;
+  for (NodeId node = 0; node < nodes; ++node) {
+    std::vector<std::string> arguments{
+        STARLING_BARE_NODE,         kind,
+        std::to_string(::getpid()), std::to_string(rounds),
+        std::to_string(node),       std::to_string(scenario.graph.sources(node).size())};
+    for (const NodeId listener : scenario.listeners.sources(node))
+      arguments.push_back(std::to_string(listener));
+    std::array<int, 2> ends{};
+    ::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data());
+    const Descriptor childs_end(ends[1]);
+    channels.emplace_back(ends[0]);
+    children.push_back(spawn(arguments, {{ends[1], STDIN_FILENO}, {ends[1], STDOUT_FILENO}}));
+  }
+  double total = 0;
+  const auto end_all = [&] {
+    for (const pid_t child : children) ::kill(child, SIGKILL);
+    for (const pid_t child : children) ::waitpid(child, nullptr, 0);
+  };
+  try {
+    for (const Descriptor& channel : channels) read_line(channel);
+    for (const Descriptor& channel : channels) channel.write_all("\n");
+    for (const Descriptor& channel : channels) total += std::stod(read_line(channel));
+  } catch (const std::exception&) {
+    end_all();
+    throw;
+  }
+  end_all();
+  return total / static_cast<double>(nodes);
+}
+
+/// The same for a second epoch, from result to result: its handshake and stopping are included.
+double time_engine(const Scenario& scenario, bool encrypt) {
+  double total = 0;
+  const auto clock = [&](std::string_view stage, std::size_t done, std::size_t all) {
+    if (stage == "averaging") total += done <= all / 2 ? -seconds_now() : seconds_now();
+  };
+  const Run run = run_processes(scenario, place_locally(scenario.graph.size(), false, encrypt),
+                                {STARLING_NODE, false, clock});
+  if (run.results[0].at(1).status != Status::converged)
+    throw std::runtime_error("the engine did not converge");
+  return total / static_cast<double>(scenario.graph.size());
+}
+
+void compare(Figures& figures, std::size_t nodes, double alpha, int turns) {
+  const Scenario scenario =
+      scenario_on(draw_connected(like_the_paper(nodes), 1).graph, 2, {.filter = {.alpha = alpha}});
+  const std::uint64_t rounds = run_lockstep(scenario).results[0][0].rounds;
+  std::map<std::string, std::vector<double>> times;
+  for (int turn = 0; turn < turns; ++turn) {
+    times["engine"].push_back(time_engine(scenario, false));
+    for (const char* kind : {"push", "pub", "udp"}) times[kind].push_back(time_bare(scenario, kind, rounds));
+    times["curve"].push_back(time_engine(scenario, true));
+  }
+  const auto rate = [&](const char* kind) {
+    return static_cast<double>(rounds * scenario.graph.link_count()) / median(times[kind]);
+  };
+  fmt::print("{} processes, {} links, {} rounds; the median of {} turns\n", nodes,
+             scenario.graph.link_count(), rounds, turns);
+  Figures::show("  process engine, thousand frames a second", rate("engine") / 1e3);
+  Figures::show("  bare PUSH/PULL", rate("push") / 1e3);
+  Figures::show("  bare XPUB/SUB", rate("pub") / 1e3);
+  figures.at_least("  engine / the faster bare ZeroMQ", rate("engine") / std::max(rate("push"), rate("pub")),
+                   0.85);
+  Figures::show("  engine / bare UDP", rate("engine") / rate("udp"));
+  Figures::show("  engine with CURVE / engine", rate("curve") / rate("engine"));
+}
+
+}  // namespace
+}  // namespace starling::bench
+
+/// With an argument, 48 or 600, only that size runs.
+int main(int argc, char** argv) {
+  starling::bench::Figures figures;
+  const std::string_view only = argc > 1 ? argv[1] : "";
+  if (only != "600") starling::bench::compare(figures, 48, 0.15, 5);
+  if (only != "48") starling::bench::compare(figures, 600, 0.5, 3);
+  return figures.exit_status();
+}
