@@ -118,6 +118,11 @@ Comparison compare(const Network& network, const CompareOptions& options, const 
     result.series.push_back(
         experiment.designed("auto", "Starling (auto)", assemble_field(model, automatic, workers)));
   }
+  if (known && node_count(model) > kMaxDenseNodes) {
+    result.notes.emplace_back(
+        "on a graph this large the oracle's rates rest on estimated eigenvalues, and may be too good at high "
+        "degrees");
+  }
   result.series.push_back(experiment.oracle());
   return result;
 }

@@ -17,10 +17,21 @@ constexpr std::size_t kAutoNormalizedGroups = 80;
 /// Spacing is the distance to this neighbour: enough to reach past a draw's own near-repeated eigenvalues.
 constexpr std::size_t kSpacingRank = 4;
 constexpr double kSampledMargin = 1;
-constexpr std::array kFenceMargins{1.0, 2.0, 4.0};
+constexpr double kLeastStretch = 0.03;
+constexpr std::array kFurtherStretches{0.06, 0.1, 0.15, 0.2};
 
 Region sampled_region(const Points& pool, double margin) {
   return {Method::sampled, margin, widened(pool, margin, kSpacingRank)};
+}
+
+/// `fringe`, and each eigenvalue moved away from 0 by `stretch` times its distance from 1. Filters diverge
+/// mostly where a rare draw has a wider bulk, since a polynomial grows fastest outwards.
+Points fence(Points fringe, const Points& eigenvalues, double stretch) {
+  for (const Complex z : eigenvalues) {
+    const double radius = std::abs(z);
+    if (radius > 0) fringe.push_back(z * std::min(1.0, radius + stretch * std::abs(1.0 - z)) / radius);
+  }
+  return fringe;
 }
 
 /// By how far the rate with no filter is from the median.
@@ -79,14 +90,11 @@ Field automatic_field(const Network& model, const DesignOptions& options, const 
 
   Points seen = fit.pooled(trials);
   for (const Points& spectrum : choice.spectra) seen.insert(seen.end(), spectrum.begin(), spectrum.end());
-  std::vector<Points> fences =
-      workers.map("fencing the spectrum", kFenceMargins.size(), [&](std::size_t index) {
-        Points fence = widened(seen, kFenceMargins[index], kSpacingRank);
-        fence.insert(fence.end(), intact.begin(), intact.end());
-        return fence;
-      });
-  field.testbed.fence = std::move(fences[0]);
-  field.testbed.outer_fences.assign(fences.begin() + 1, fences.end());
+  Points fringe = widened(seen, kSampledMargin, kSpacingRank);
+  fringe.insert(fringe.end(), intact.begin(), intact.end());
+  field.testbed.fence = fence(fringe, seen, kLeastStretch);
+  for (const double stretch : kFurtherStretches)
+    field.testbed.outer_fences.push_back(fence(fringe, seen, stretch));
   return field;
 }
 

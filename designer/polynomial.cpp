@@ -51,7 +51,9 @@ double peak(const Roots& roots, const Points& points) {
 double rate(const Roots& roots, const Points& eigenvalues) {
   // No round removes more of the error than double precision can hold.
   const double fastest = std::log(1e-16);
-  return std::max(fastest, std::log(std::min(peak(roots, eigenvalues), 1e300)) / degree_of(roots));
+  const double exponent = std::log(std::min(peak(roots, eigenvalues), 1e300)) / degree_of(roots);
+  // Eigenvalues on the unit circle come out a rounding error off it.
+  return std::abs(exponent) < 1e-13 ? 0 : std::max(fastest, exponent);
 }
 
 std::vector<std::size_t> leja_indices(const Points& points, std::size_t count) {

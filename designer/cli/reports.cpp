@@ -38,7 +38,8 @@ class Plane {
   Grid grid(std::size_t columns) const {
     const double margin = 0.07 * std::max(1 - left_, 0.01);
     const double top = std::max(height_ + margin, 3 * margin);
-    Grid window{left_ - margin, 1 + margin, -top, top, columns};
+    const double left = std::min(left_ - margin, 1 + margin - 2.5 * top);  // never taller than wide
+    Grid window{std::max(left, -1 - margin), 1 + margin, -top, top, columns};
     window.rows = 2 * static_cast<std::size_t>(columns * top / (window.right - window.left)) + 1;
     return window;
   }
@@ -147,15 +148,17 @@ class Figures {
                           series.key == "none" ? Style::dashed : Style::line_and_markers,
                           colours.at(series.key)};
       for (std::size_t k = 0; k < series.results.size(); ++k) {
-        if (const auto& result = series.results[k])
+        // A filter that diverges would flatten all the others.
+        if (const auto& result = series.results[k]; result && result->mean_rate <= 0)
           line.points.push_back({static_cast<double>(comparison.degrees[k]), result->mean_rate});
       }
       if (!line.points.empty()) chart.series.push_back(std::move(line));
     }
     page.heading("What a higher degree buys");
-    page.chart(chart,
-               "Lower is faster. The oracle knows the eigenvalues of the network that it runs on, so no "
-               "filter beats it.");
+    page.chart(
+        chart,
+        "Lower is faster. The oracle knows the eigenvalues of the network that it runs on, so no filter "
+        "beats it. Filters that diverge on average appear only in the table.");
     const std::vector<Row> rows = comparison_rows(comparison);
     page.table(rows[0], {rows.begin() + 1, rows.end()});
     page.paragraph(comparison_caption(comparison));
