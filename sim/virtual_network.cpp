@@ -116,6 +116,13 @@ class VirtualNetwork {
     serve(host);
   }
 
+  bool holds_back(const Host& host) const {
+    const auto leads = [&](const Host& other) {
+      return !faults_.followers.contains(other.node) && (other.core || other.incarnation == 0);
+    };
+    return now_ < host.listen_until || (!leads(host) && std::any_of(hosts_.begin(), hosts_.end(), leads));
+  }
+
   void note_row(const Host& host, std::uint64_t epoch) {
     if (host.row && *host.row != epoch) run_.carried[{host.node, epoch}] = *host.row;
   }
@@ -129,7 +136,7 @@ class VirtualNetwork {
         run_.results[host.node].push_back(std::move(result));
         host.row.reset();
       }
-      if (!core.ready() || (now_ < host.listen_until && !core.awaited())) break;
+      if (!core.ready() || (holds_back(host) && !core.awaited())) break;
       host.listen_until = now_;
       const std::size_t row = core.epoch();
       if (row < scenario_.epochs.size())

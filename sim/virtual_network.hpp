@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string_view>
 #include <vector>
 
@@ -38,7 +39,8 @@ struct Faults {
   std::vector<Stall> stalls;
   std::map<NodeId, Time> late_starts;
   std::map<NodeId, Time> restarts;  ///< How long after its crash a node comes back.
-  std::optional<Time> time_limit;   ///< Reaching it is a hang, and throws std::runtime_error.
+  std::set<NodeId> followers;      ///< Start an epoch only when a neighbour has, as relays with no sensor do.
+  std::optional<Time> time_limit;  ///< Reaching it is a hang, and throws std::runtime_error.
 
   /// May change a message on its way, to test the tests.
   std::function<void(std::string&)> tamper;

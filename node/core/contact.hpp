@@ -40,7 +40,7 @@ class Contact {
   void stamp(wire::Status& status);
 
   /// `progress` is when this node last finished a round. That needs the whole network, so it counts as
-  /// news from every neighbour, and a running network sends no heartbeats.
+  /// news from every neighbour in the attempt, and a running network sends no heartbeats.
   Due check(Time now, Time progress, Time timeout, Time startup_deadline);
 
  private:

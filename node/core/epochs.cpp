@@ -38,10 +38,8 @@ void Core::Protocol::submit(std::span<const double> reading) {
     reading = {};
   }
   reading_.assign(reading.begin(), reading.end());
-  if (!reading.empty() && !std::exchange(length_is_own_, true)) {
-    length_ = reading.size();
-    for (Link& link : links_) check_terms(link);
-  }
+  if (!reading.empty() && !std::exchange(length_is_own_, true)) set_length(reading.size());
+  learn_length();
   active_ = true;
   start_attempt(0);
   review();
@@ -53,7 +51,7 @@ void Core::Protocol::review() {
   if (active_ && take_over_outcome()) return;
   if (fresh_) follow_network();
   if (!active_) return;
-  if (length_ == 0) learn_length();
+  if (learn_length()) start_attempt(frames_written_ == 0 ? attempt_ : attempt_ + 1);
 
   std::uint32_t highest = attempt_;
   bool changed = false;
@@ -120,15 +118,20 @@ void Core::Protocol::follow_network() {
   active_ ? start_attempt(0) : broadcast();
 }
 
-/// A relay that has never had a reading takes the vector length from a neighbour.
-void Core::Protocol::learn_length() {
-  const auto teacher = std::find_if(links_.begin(), links_.end(), [](const Link& link) {
-    return link.usable() && link.peer.length() != 0;
+/// A relay that has never had a reading takes the vector length from a neighbour. It does so anew in each
+/// epoch, so that a wrong length cannot outlive its source.
+bool Core::Protocol::learn_length() {
+  if (length_ != 0) return false;
+  const auto teacher = std::find_if(links_.begin(), links_.end(), [&](const Link& link) {
+    return link.usable() && link.peer.epoch() == epoch_ && link.peer.length() != 0;
   });
-  if (teacher == links_.end()) return;
-  length_ = teacher->peer.length();
+  if (teacher != links_.end()) set_length(teacher->peer.length());
+  return length_ != 0;
+}
+
+void Core::Protocol::set_length(std::size_t length) {
+  if (std::exchange(length_, length) == length) return;
   for (Link& link : links_) check_terms(link);
-  start_attempt(frames_written_ == 0 ? attempt_ : attempt_ + 1);
 }
 
 /// Whether an attempt that started now would count this link.
@@ -146,13 +149,16 @@ bool Core::Protocol::has_stopped(const Link& link) const {
   return options_.terms.fixed_rounds && link.usable() && link.peer.outcome().kind() == wire::Outcome::STOPPED;
 }
 
-/// An epoch is over when a majority has a value for it, or when no neighbour is left in it.
+/// An epoch is over when a majority has a value for it, or when no neighbour is left in it. A node that is
+/// failing has nothing to lose, and also gives up epochs that any one neighbour has passed.
 std::uint64_t Core::Protocol::network_epoch() const {
+  const bool failing = outcome_ && outcome_->status == Status::failed;
   std::uint64_t settled = 0;
   std::optional<std::uint64_t> earliest;
   for (const Link& link : links_) {
     if (!link.usable()) continue;
     settled = std::max(settled, link.peer.settled());
+    if (failing && link.peer.active()) settled = std::max(settled, link.reached());
     if (!link.peer.leaving()) earliest = std::min(earliest.value_or(link.reached()), link.reached());
   }
   return std::max(settled, earliest.value_or(0));
@@ -160,7 +166,7 @@ std::uint64_t Core::Protocol::network_epoch() const {
 
 bool Core::Protocol::awaited() const {
   return ready() && std::any_of(links_.begin(), links_.end(), [&](const Link& link) {
-           return link.usable() && link.peer.active() && link.peer.epoch() == epoch_;
+           return link.usable() && link.peer.active() && link.peer.epoch() >= epoch_;
          });
 }
 
@@ -176,6 +182,7 @@ void Core::Protocol::enter_epoch(std::uint64_t epoch) {
   epoch_ = epoch;
   sitting_out_ = took_part_ = false;
   own_recoveries_ = 0;
+  if (!length_is_own_) set_length(0);
   for (Link& link : links_) link.dropped = link.barred = false;
 }
 
@@ -223,7 +230,9 @@ void Core::Protocol::abort() {
 
 bool Core::Protocol::done() const {
   const auto needs_this_node = [&](const Link& link) {
-    return outcome_ && link.usable() && link.peer.counts_you() && link.peer.epoch() == outcome_->epoch;
+    // One that leaves before its first epoch tries to make itself known, to spare the others their wait.
+    if (!outcome_) return link.contact.state() == Contact::State::unheard && now_ < options_.timeout;
+    return link.usable() && link.peer.counts_you() && link.peer.epoch() == outcome_->epoch;
   };
   return closing_ && !active_ && std::none_of(links_.begin(), links_.end(), needs_this_node);
 }

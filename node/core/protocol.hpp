@@ -70,6 +70,7 @@ class Core::Protocol {
 
   // statuses.cpp
   void receive_status(Link& link);
+  void refuse_wrong_sender(Link& link);
   void note_arrival(Link& link, Contact::State before, std::uint64_t incarnation_before);
   void check_terms(Link& link);
   void refuse(Link& link, std::string reason);
@@ -84,7 +85,8 @@ class Core::Protocol {
   void review();
   bool take_over_outcome();
   void follow_network();
-  void learn_length();
+  bool learn_length();
+  void set_length(std::size_t length);
   bool wanted(const Link& link) const;
   bool has_stopped(const Link& link) const;
   std::uint64_t network_epoch() const;

@@ -43,7 +43,8 @@ void Core::Protocol::tick(Time now) {
 
   for (Link& link : links_) {
     const Contact::State before = link.contact.state();
-    const Contact::Due due = link.contact.check(now_, progress_, options_.timeout, startup_deadline_);
+    const Contact::Due due =
+        link.contact.check(now_, link.counted ? progress_ : Time{0}, options_.timeout, startup_deadline_);
     if (link.contact.state() != before && !link.peer.leaving() && !link.other_version) {
       note(fmt::format("neighbour '{}' {}", link.neighbour->name,
                        link.contact.hearing()              ? "does not hear this node"
@@ -61,9 +62,10 @@ void Core::Protocol::receive(std::size_t neighbour, std::string_view message) {
   ++counters.received;
   if (message.size() > kMaxMessageSize ||
       !incoming_.ParseFromArray(message.data(), static_cast<int>(message.size())) ||
-      incoming_.version() == 0 || incoming_.incarnation() == 0 ||
-      incoming_.sender() != link.neighbour->index) {
+      incoming_.version() == 0 || incoming_.incarnation() == 0) {
     ++counters.malformed;
+  } else if (incoming_.sender() != link.neighbour->index) {
+    refuse_wrong_sender(link);
   } else if (incoming_.version() != kProtocolVersion) {
     if (!std::exchange(link.other_version, true)) send_status(link, Ask::nothing);
     refuse(link, fmt::format("protocol version differs ({} here, {} there)", kProtocolVersion,
@@ -76,11 +78,27 @@ void Core::Protocol::receive(std::size_t neighbour, std::string_view message) {
   }
 }
 
+/// The greeting lets the other end compare terms, so that its log names the mistake too.
+void Core::Protocol::refuse_wrong_sender(Link& link) {
+  ++counters.malformed;
+  // A connection on loopback can meet itself, which the next reconnect mends.
+  if (!incoming_.has_status() || incoming_.sender() == options_.index) return;
+  if (incoming_.status().probe()) greet(link);
+  refuse(link,
+         fmt::format("its index differs ({} here, {} there)", link.neighbour->index, incoming_.sender()));
+  review();
+}
+
 void Core::Protocol::receive_status(Link& link) {
   if (!well_formed(incoming_.status())) {
     ++counters.malformed;
     return;
   }
+  // A run that is on its way out belongs to an earlier average; a node that has just started waits for the
+  // next.
+  const bool departing = incoming_.status().leaving() && incoming_.status().epoch() > 0;
+  if (fresh_ && departing && link.contact.state() == Contact::State::unheard) return;
+
   const Contact before = link.contact;
   const Contact::Heard heard =
       link.contact.hear(incoming_.incarnation(), incoming_.status(), incarnation_, now_);

@@ -64,7 +64,7 @@ class Daemon final : private Transport {
     notifier_.send("STOPPING=1");
     core_.abort();
     emit();
-    return results_.broken() ? exit_status() : 0;
+    return results_.broken() || results_.backlog() > 0 ? exit_status() : 0;
   }
 
  private:
@@ -75,9 +75,10 @@ class Daemon final : private Transport {
   void reconnect(std::size_t neighbour) override { transport_.reconnect(neighbour); }
 
   int exit_status() {
-    if (results_.broken()) log("cannot write to standard output");
+    const bool lost = results_.broken() || results_.backlog() > 0;
+    if (lost) log("cannot write to standard output");
     log_.flush();
-    return results_.broken() || report_.epochs[static_cast<std::size_t>(Status::failed)] > 0 ? 1 : 0;
+    return lost || report_.epochs[static_cast<std::size_t>(Status::failed)] > 0 ? 1 : 0;
   }
 
   /// A reader of results that has stalled holds back the next epoch, so that none is lost.
@@ -91,8 +92,18 @@ class Daemon final : private Transport {
     if (reading && !reading->problem.empty()) {
       log(fmt::format("the reading {}; relaying in epoch {}", reading->problem, core_.epoch()));
     }
-    reading ? core_.submit(reading->values) : core_.catch_up();
-    if (source_.ended()) core_.close();
+    if (reading) core_.submit(reading->values);
+    const bool only_epoch = reading && config_.core.terms.fixed_rounds && !source_.queues();
+    if (source_.ended() || only_epoch) core_.close();
+
+    // Lines that are late still belong to their epochs. Lines that never come must not hold the network up.
+    if (!core_.behind()) {
+      behind_since_.reset();
+    } else if (!behind_since_) {
+      behind_since_ = now_;
+    } else if (!reading && now_ - *behind_since_ >= 2 * config_.core.timeout) {
+      core_.catch_up();
+    }
     return reading.has_value();
   }
 
@@ -182,6 +193,7 @@ class Daemon final : private Transport {
 
   Report report_;
   Time now_{0}, next_watchdog_{0}, next_metrics_{0};
+  std::optional<Time> behind_since_;
   std::uint64_t logged_strangers_ = 0;
   bool status_served_ = false;
   bool holding_back_ = false;

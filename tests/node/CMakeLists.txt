@@ -1,5 +1,6 @@
 starling_test(node
-  SOURCES cluster.cpp config_test.cpp core_test.cpp faults_test.cpp operation_test.cpp security_test.cpp
+  SOURCES cluster.cpp config_test.cpp core_test.cpp faults_test.cpp operation_test.cpp rejoining_test.cpp
+          security_test.cpp
   LIBRARIES starling::daemon starling::wire sim_fixtures
   PROGRAMS starling-node
   SUITES faults)

@@ -128,6 +128,27 @@ TEST_SUITE("faults") {
     CHECK(cluster.metric(0, "recoveries_total") == 0);
   }
 
+  TEST_CASE("a line that comes late after a long pause stays with its epoch") {
+    Cluster cluster(test::complete(3));
+    set_timeout(cluster, 5s);
+    cluster.start_all();
+    cluster.feed(0, cluster.all());
+    cluster.expect(cluster.all(), 0, Status::converged, 1);
+    cluster[2].signal(SIGSTOP);
+    cluster.feed(100, {0, 1});
+    cluster.expect({0, 1}, 1, Status::degraded, 100.5);
+    cluster[2].signal(SIGCONT);
+    REQUIRE(test::eventually([&] {
+      return cluster.metric(2, "neighbour_epoch", R"(,neighbour="0")") == 2 &&
+             cluster.metric(0, "neighbour_state", R"(,neighbour="2",state="alive")") == 1 &&
+             cluster.metric(1, "neighbour_state", R"(,neighbour="2",state="alive")") == 1;
+    }));
+    cluster.feed(100, {2});
+    CHECK(test::contains(cluster[2].read_line(), R"("epoch":1,"status":"failed")"));
+    cluster.feed(200, cluster.all());
+    cluster.expect(cluster.all(), 2, Status::converged, 201);
+  }
+
   TEST_CASE("TCP connections cut mid-run change nothing") {
     Cluster cluster(test::ring(3));
     cluster.files.write("filter.json", R"({"coefficients": [0, 1], "alpha": 0.05})");

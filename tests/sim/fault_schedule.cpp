@@ -165,6 +165,10 @@ FaultSchedule make_schedule(std::uint64_t seed) {
   // Losing a link between living nodes changes a weighted average in a way that the truth cannot follow.
   add_outages(random, schedule, exact && random.below(3) == 0 ? 5 * kTimeout : kShort);
   if (!exact) faults.restarts.clear();
+  const bool with_followers = random.below(3) == 0;
+  for (NodeId node = 1; with_followers && node < nodes; ++node) {
+    if (random.below(2) == 0) faults.followers.insert(node);
+  }
   return schedule;
 }
 

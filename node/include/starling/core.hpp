@@ -132,7 +132,7 @@ class Core {
   /// Starts the next epoch; needs `ready()`. An empty reading makes the node a relay, and so does an
   /// unusable one, with a log line.
   void submit(std::span<const double> reading);
-  /// A neighbour has started the epoch for which this core awaits a reading.
+  /// A neighbour has started the epoch for which this core needs a reading, or a later one.
   bool awaited() const;
   /// The network has gone on without this node. Each reading now fails its epoch at once, which keeps a
   /// backlog of readings in line with the others'; `catch_up` skips those epochs instead.
