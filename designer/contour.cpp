@@ -75,6 +75,7 @@ class Tracer {
     do {
       if (crossings.size() == kMaxCrossings) return std::nullopt;
       crossings.push_back({sample(origin + in * cell), sample(origin + out * cell)});
+      workers_.report("following the region's edge", crossings.size(), kMaxCrossings);
       const Complex ahead = (out - in) * Complex(0, 1);
       if (inside(origin + (out + ahead) * cell)) {
         in = out + ahead;

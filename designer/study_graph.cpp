@@ -130,7 +130,7 @@ class GraphStudy {
     Testbed unrehearsed{.hops = testbed_.hops};
     Vector left = spectrum_.random_vector(~options_.seed);
     for (std::size_t refinement = 0;; ++refinement) {
-      if (options_.progress) options_.progress("refining the spectrum", refinement, kMaxRefinements);
+      workers_.report("refining the spectrum", refinement, kMaxRefinements);
       unrehearsed.spectra = {eigenvalues_};
       regions_ = {{Method::oracle, std::nullopt, widened(eigenvalues_, 0.5, 1)}};
       Candidate trial = fewest_rounds(regions_, unrehearsed, options_, workers_);

@@ -42,6 +42,10 @@ Workers::~Workers() {
   if (--blas_holders == 0) openblas_set_num_threads(blas_threads_before);
 }
 
+void Workers::report(std::string_view stage, std::size_t done, std::size_t total) const {
+  if (progress_ && !inside_loop) progress_(stage, done, total);
+}
+
 void Workers::for_each(std::string_view stage, std::size_t count,
                        const std::function<void(std::size_t)>& task) const {
   if (inside_loop || count == 1) {

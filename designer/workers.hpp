@@ -24,6 +24,9 @@ class Workers {
   void for_each(std::string_view stage, std::size_t count,
                 const std::function<void(std::size_t)>& task) const;
 
+  /// Progress of work that is not a loop of independent tasks.
+  void report(std::string_view stage, std::size_t done, std::size_t total) const;
+
   template <class Task>
   auto map(std::string_view stage, std::size_t count, const Task& task) const {
     std::vector<decltype(task(count))> results(count);
