@@ -79,9 +79,11 @@ std::vector<std::string> host_addresses() {
 // It never picks such a port for a bind to port 0 or for an outgoing connection.
 ReservedPorts::ReservedPorts(const std::string& host, std::size_t count) {
   make_room_for(count);
+  const bool has_ipv6 = static_cast<bool>(Descriptor(::socket(AF_INET6, SOCK_STREAM | SOCK_CLOEXEC, 0)));
+  const char* address = host != "*" ? host.c_str() : has_ipv6 ? "::" : "0.0.0.0";
   const addrinfo hints{.ai_flags = AI_NUMERICHOST, .ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
-  if (::getaddrinfo(host.c_str(), nullptr, &hints, &found) != 0)
+  if (::getaddrinfo(address, nullptr, &hints, &found) != 0)
     throw std::runtime_error(host + " is not an IP address");
   const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(found, ::freeaddrinfo);
   while (ports_.size() < count) {

@@ -19,7 +19,7 @@ std::vector<std::string> host_addresses();
 /// socket can still listen. Probing for a free port and letting go of it would be a race.
 class ReservedPorts {
  public:
-  /// `host` is an IP address of this machine.
+  /// `host` is an IP address of this machine, or "*" for all of them.
   ReservedPorts(const std::string& host, std::size_t count);
   const std::vector<std::uint16_t>& ports() const { return ports_; }
 

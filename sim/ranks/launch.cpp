@@ -50,28 +50,7 @@ class FolderBoard final : public Board {
   FolderBoard(const FolderBoard&) = delete;
   ~FolderBoard() override { ::unlink(file(launch_.rank).c_str()); }
 
-  std::vector<std::string> gather(const std::string& text) override {
-    if (launch_.rank != 0) {
-      post(text);
-      return {};
-    }
-    std::vector<std::string> texts{text};
-    while (texts.size() < launch_.size) texts.push_back(await(texts.size()));
-    return texts;
-  }
-
-  std::string broadcast(const std::string& text) override {
-    if (launch_.rank != 0) return await(0);
-    post(text);
-    return text;
-  }
-
- private:
-  fs::path file(std::size_t rank) const {
-    return folder_ / fmt::format(".starling-{}-rank{}", launch_.job, rank);
-  }
-
-  void post(const std::string& text) const {
+  void post(const std::string& text) override {
     try {
       write_file(file(launch_.rank), text, 0600);
     } catch (const InputError& error) {
@@ -80,7 +59,7 @@ class FolderBoard final : public Board {
     }
   }
 
-  std::string await(std::size_t rank) const {
+  std::string read(std::size_t rank) override {
     for (struct stat facts{};; std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
       std::error_code ignored;
       const fs::directory_iterator fresh(folder_, ignored);  // makes NFS forget that the file was absent
@@ -94,6 +73,11 @@ class FolderBoard final : public Board {
                         rank, folder_.string()));
       }
     }
+  }
+
+ private:
+  fs::path file(std::size_t rank) const {
+    return folder_ / fmt::format(".starling-{}-rank{}", launch_.job, rank);
   }
 
   const Launch launch_;
@@ -125,7 +109,7 @@ std::runtime_error no_meeting(std::string_view cause) {
 
 std::unique_ptr<Board> open_board(const Launch& launch) {
   const std::string folder = variable("STARLING_RENDEZVOUS");
-  if (auto board = folder.empty() ? pmix_board(launch) : nullptr) return board;
+  if (auto board = folder.empty() ? pmix_board() : nullptr) return board;
   return std::make_unique<FolderBoard>(launch, folder.empty() ? fs::current_path() : fs::path(folder));
 }
 

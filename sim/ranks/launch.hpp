@@ -4,8 +4,9 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <stdexcept>
 #include <string>
-#include <vector>
+#include <string_view>
 
 namespace starling {
 
@@ -26,18 +27,18 @@ inline constexpr std::chrono::seconds kMeetingTime{120};
 std::runtime_error no_meeting(std::string_view cause);
 
 /// Where ranks leave a few words for each other before they have a connection. What is posted is taken on
-/// trust but need not be secret. Every rank calls `gather` and then `broadcast`, once each.
+/// trust but need not be secret.
 class Board {
  public:
   virtual ~Board() = default;
-  /// On rank 0, every rank's text; nothing on the others.
-  virtual std::vector<std::string> gather(const std::string& text) = 0;
-  /// Rank 0's text, on every rank.
-  virtual std::string broadcast(const std::string& text) = 0;
+  /// Every rank posts, and only once: Slurm's PMIx does not pass a second post on to other hosts.
+  virtual void post(const std::string& text) = 0;
+  /// Waits for that rank's post, which lasts as long as its board.
+  virtual std::string read(std::size_t rank) = 0;
 };
 
 /// The launcher's own PMIx store. Null when the launcher offers none or libpmix is not installed.
-std::unique_ptr<Board> pmix_board(const Launch& launch);
+std::unique_ptr<Board> pmix_board();
 
 /// That, or else files in a folder that all ranks share. They are removed with the board.
 std::unique_ptr<Board> open_board(const Launch& launch);

@@ -76,7 +76,7 @@ zmq::socket_t Meeting::make_socket(zmq::socket_type type) {
   return socket;
 }
 
-std::uint16_t Meeting::listen(bool beyond_loopback) {
+void Meeting::listen(bool beyond_loopback, std::uint16_t port) {
   gate_ = zmq::socket_t(context_, zmq::socket_type::rep);
   gate_.set(zmq::sockopt::linger, 0);
   gate_.bind("inproc://zeromq.zap.01");
@@ -85,23 +85,25 @@ std::uint16_t Meeting::listen(bool beyond_loopback) {
   socket_.set(zmq::sockopt::zap_domain, "ranks");
   socket_.set(zmq::sockopt::backlog, 4096);
   socket_.set(zmq::sockopt::ipv6, beyond_loopback);
-  socket_.bind(fmt::format("tcp://{}:*", beyond_loopback ? "*" : kLoopback));
-  return Address::parse(socket_.get(zmq::sockopt::last_endpoint)).port;
+  socket_.bind(Address{true, beyond_loopback ? "*" : kLoopback, port}.text());
 }
 
 void Meeting::lead(Board& board, const std::string& signature) {
-  Card own{signature, host_identity(), public_key_of(secret_key_)};
-  std::vector<bool> remote;
-  for (const std::string& text : board.gather(archive::pack(own))) {
-    const Card card = archive::unpack<Card>(text);
-    if (!remote.empty()) rank_of_key_[card.public_key] = remote.size();
+  // The port must be posted before it is known whether to listen beyond this host.
+  const ReservedPorts reserved("*", 1);
+  const Card own{signature, host_identity(), public_key_of(secret_key_), host_addresses(),
+                 reserved.ports()[0]};
+  board.post(archive::pack(own));
+  std::vector<bool> remote{false};
+  signatures_.push_back(signature);
+  for (std::size_t rank = 1; rank < launch_.size; ++rank) {
+    const Card card = archive::unpack<Card>(board.read(rank));
+    rank_of_key_[card.public_key] = rank;
     remote.push_back(card.host != own.host);
     signatures_.push_back(card.signature);
   }
   const std::size_t first_remote = std::find(remote.begin(), remote.end(), true) - remote.begin();
-  if (first_remote < launch_.size) own.addresses = host_addresses();
-  own.port = listen(first_remote < launch_.size);
-  board.broadcast(archive::pack(own));
+  listen(first_remote < launch_.size, own.port);
 
   // A rank's greeting says by which address it got here, and its connection shows the rank's own.
   routes_.resize(launch_.size);
@@ -124,8 +126,8 @@ void Meeting::lead(Board& board, const std::string& signature) {
 }
 
 void Meeting::follow(Board& board, const std::string& signature) {
-  board.gather(archive::pack(Card{signature, host_identity(), public_key_of(secret_key_)}));
-  const Card leader = archive::unpack<Card>(board.broadcast(""));
+  board.post(archive::pack(Card{signature, host_identity(), public_key_of(secret_key_)}));
+  const Card leader = archive::unpack<Card>(board.read(0));
   const std::vector<std::string> addresses = candidates(leader);
   std::vector<zmq::socket_t> tries;
   std::vector<void*> handles;

@@ -34,7 +34,7 @@ class Meeting {
  private:
   void lead(Board& board, const std::string& signature);
   void follow(Board& board, const std::string& signature);
-  std::uint16_t listen(bool beyond_loopback);
+  void listen(bool beyond_loopback, std::uint16_t port);
   void admit();
   std::optional<Letter> receive_at_hub(std::chrono::milliseconds patience,
                                        std::string* peer_address = nullptr);

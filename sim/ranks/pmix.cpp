@@ -14,6 +14,7 @@
 namespace starling {
 namespace {
 
+constexpr const char* kKey = "starling.card";
 constexpr std::uint16_t kString = 3;     // PMIX_STRING
 constexpr std::uint8_t kEverywhere = 3;  // PMIX_GLOBAL
 constexpr int kDoneAtOnce = -157;        // PMIX_OPERATION_SUCCEEDED
@@ -31,7 +32,7 @@ struct Value {  // pmix_value_t
 
 class PmixBoard final : public Board {
  public:
-  PmixBoard(void* library, Launch launch) : library_(library), launch_(std::move(launch)) {
+  explicit PmixBoard(void* library) : library_(library) {
     call<Process*, void*, std::size_t>("PMIx_Init", &self_, nullptr, 0);
   }
   PmixBoard(const PmixBoard&) = delete;
@@ -39,20 +40,30 @@ class PmixBoard final : public Board {
     if (const auto finalize = function<void*, std::size_t>("PMIx_Finalize")) finalize(nullptr, 0);
   }
 
-  std::vector<std::string> gather(const std::string& text) override {
-    constexpr const char* kKey = "starling.gather";
-    post(kKey, text);
+  /// PMIx carries C strings, hence the hexadecimal.
+  void post(const std::string& text) override {
+    std::string digits = "x";
+    for (const unsigned char byte : text) digits += fmt::format("{:02x}", byte);
+    Value value{.text = digits.data()};
+    call<std::uint8_t, const char*, Value*>("PMIx_Put", kEverywhere, kKey, &value);
+    call("PMIx_Commit");
     fence();
-    std::vector<std::string> texts;
-    while (launch_.rank == 0 && texts.size() < launch_.size) texts.push_back(read(kKey, texts.size()));
-    return texts;
   }
 
-  std::string broadcast(const std::string& text) override {
-    constexpr const char* kKey = "starling.broadcast";
-    post(kKey, text);
-    fence();
-    return read(kKey, 0);
+  std::string read(std::size_t rank) override {
+    const Process owner{self_.job, static_cast<std::uint32_t>(rank)};
+    Value* value = nullptr;
+    call<const Process*, const char*, void*, std::size_t, Value**>("PMIx_Get", &owner, kKey, nullptr, 0,
+                                                                   &value);
+    if (value == nullptr || value->type != kString)
+      throw std::runtime_error("PMIx gave back what no rank posted");
+    const std::string digits = value->text;
+    std::free(value->text);
+    std::free(value);
+    std::string text;
+    for (std::size_t at = 1; at < digits.size(); at += 2)
+      text += static_cast<char>(std::stoi(digits.substr(at, 2), nullptr, 16));
+    return text;
   }
 
  private:
@@ -72,41 +83,15 @@ class PmixBoard final : public Board {
                     name, status));
   }
 
-  /// PMIx carries C strings, hence the hexadecimal.
-  void post(const char* key, const std::string& text) const {
-    std::string digits = "x";
-    for (const unsigned char byte : text) digits += fmt::format("{:02x}", byte);
-    Value value{.text = digits.data()};
-    call<std::uint8_t, const char*, Value*>("PMIx_Put", kEverywhere, key, &value);
-    call("PMIx_Commit");
-  }
-
-  std::string read(const char* key, std::size_t rank) const {
-    const Process owner{self_.job, static_cast<std::uint32_t>(rank)};
-    Value* value = nullptr;
-    call<const Process*, const char*, void*, std::size_t, Value**>("PMIx_Get", &owner, key, nullptr, 0,
-                                                                   &value);
-    if (value == nullptr || value->type != kString)
-      throw std::runtime_error("PMIx gave back what no rank posted");
-    const std::string digits = value->text;
-    std::free(value->text);
-    std::free(value);
-    std::string text;
-    for (std::size_t at = 1; at < digits.size(); at += 2)
-      text += static_cast<char>(std::stoi(digits.substr(at, 2), nullptr, 16));
-    return text;
-  }
-
   /// The blocking form would wait for ever for a rank that never calls it.
   void fence() {
     using Callback = void (*)(int, void*);
     const Callback finish = [](int status, void* promise) {
       static_cast<std::promise<int>*>(promise)->set_value(status);
     };
-    std::promise<int>& promise = fences_.at(fence_count_++);
-    std::future<int> status = promise.get_future();
+    std::future<int> status = fenced_.get_future();
     if (call<void*, std::size_t, void*, std::size_t, Callback, void*>("PMIx_Fence_nb", nullptr, 0, nullptr, 0,
-                                                                      finish, &promise) == kDoneAtOnce)
+                                                                      finish, &fenced_) == kDoneAtOnce)
       return;
     if (status.wait_for(kMeetingTime) != std::future_status::ready)
       throw no_meeting("not all of them started starling-sim");
@@ -114,19 +99,17 @@ class PmixBoard final : public Board {
   }
 
   void* library_;
-  const Launch launch_;
   Process self_;
-  std::array<std::promise<int>, 2> fences_;
-  std::size_t fence_count_ = 0;
+  std::promise<int> fenced_;
 };
 
 }  // namespace
 
-std::unique_ptr<Board> pmix_board(const Launch& launch) {
+std::unique_ptr<Board> pmix_board() {
   // Global, because its plug-ins look their symbols up there.
   void* library =
       std::getenv("PMIX_NAMESPACE") != nullptr ? ::dlopen("libpmix.so.2", RTLD_NOW | RTLD_GLOBAL) : nullptr;
-  return library != nullptr ? std::make_unique<PmixBoard>(library, launch) : nullptr;
+  return library != nullptr ? std::make_unique<PmixBoard>(library) : nullptr;
 }
 
 }  // namespace starling
