@@ -5,3 +5,7 @@ starling_test(deploy
   SUITES intel namespaces systemd ansible install ranks mpirun mpirun_namespaces)
 target_compile_definitions(test_deploy PRIVATE STARLING_BUILD_DIR="${PROJECT_BINARY_DIR}"
                            STARLING_CMAKE="${CMAKE_COMMAND}" STARLING_CXX="${CMAKE_CXX_COMPILER}")
+
+# The tests build this example outside the tree. This entry only tells clang-tidy how to read it.
+add_library(example_embed OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/embed/main.cpp)
+target_link_libraries(example_embed PRIVATE starling::core)

@@ -146,7 +146,8 @@ std::string build_example(const Scratch& scratch, const std::string& name) {
   fs::copy(source_file("examples/" + name), scratch.path(name), fs::copy_options::recursive);
   const std::string build = scratch.path(name + "/build");
   must_run({STARLING_CMAKE, "-S", scratch.path(name), "-B", build, "-G", "Ninja",
-            "-DCMAKE_PREFIX_PATH=" + scratch.path("moved"), "-DCMAKE_CXX_COMPILER=" STARLING_CXX});
+            "-DCMAKE_PREFIX_PATH=" + scratch.path("moved"),
+            std::string("-DCMAKE_CXX_COMPILER=") + STARLING_CXX});
   must_run({STARLING_CMAKE, "--build", build});
   return build + "/" + name;
 }

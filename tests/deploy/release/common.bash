@@ -30,7 +30,7 @@ fresh_debian() {
     grep ' bookworm' | sort -u)
   ((${#sources[@]})) || fail "this machine's apt has no Debian 12 source"
   chmod 755 "$work"
-  quietly mmdebstrap --variant=apt --include="${2:-}" --dpkgopt=force-unsafe-io --skip=cleanup/apt/lists \
+  quietly mmdebstrap --variant=apt --include="apt,${2:-}" --dpkgopt=force-unsafe-io --skip=cleanup/apt/lists \
     bookworm "$1" "${sources[@]}"
 }
 
