@@ -84,6 +84,13 @@
       tags: bundles
       when: nodes | length > 0
       block:
+        - name: Make the bundles' folders
+          ansible.builtin.file:
+            path: "{{ config_dir }}/{{ item }}"
+            state: directory
+            mode: "0755"
+          loop: "{{ instances }}"
+
         - name: Look for bundles of other fleets
           ansible.builtin.find:
             paths: "{{ config_dir }}"
@@ -112,13 +119,6 @@
           loop_control: {label: "{{ item.instance }}"}
           register: bundles
           failed_when: bundles.matched == 0
-
-        - name: Make their folders
-          ansible.builtin.file:
-            path: "{{ config_dir }}/{{ item }}"
-            state: directory
-            mode: "0755"
-          loop: "{{ instances }}"
 
         - name: Mark them as this fleet's
           ansible.builtin.copy:
