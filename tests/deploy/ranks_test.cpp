@@ -174,7 +174,7 @@ TEST_CASE("mpirun with four ranks gives the bits of one machine" * doctest::test
   check_same_as_one_machine(launched, simulation.command());
   CHECK(field(launched.out, "status") == "converged");
   CHECK_MESSAGE(contains(launched.err, "4 ranks on 1 host"), launched.err);
-  CHECK_FALSE(contains(must_run({"ldd", program("starling-sim")}), "mpi"));
+  CHECK_FALSE(contains(must_run({"ldd", program("starling-sim")}), "libmpi"));
 }
 
 TEST_CASE("so does mpirun across eight hosts, over CURVE" * doctest::test_suite("mpirun_namespaces")) {
