@@ -110,6 +110,24 @@ void Crew::take(const Meeting::Letter& letter) {
   }
 }
 
+/// A job that `slept`, suspended as a whole, must not count that time against anyone.
+void Crew::beat(Clock::time_point now, bool slept) {
+  // After a second Ctrl-C, mpirun exits without ending its ranks.
+  if (::getppid() != launcher_ && !trouble_) {
+    trouble_ = std::make_exception_ptr(std::runtime_error("the launcher has ended"));
+    news_.notify_all();
+  }
+  for (auto& [rank, mate] : mates_) {
+    if (mate.gone) continue;
+    post(rank, kBeat);
+    if (slept) mate.heard = now;
+    if (now - mate.heard < timeout_) continue;
+    const double seconds = std::chrono::duration<double>(timeout_).count();
+    lose(rank, std::make_exception_ptr(
+                   std::runtime_error(fmt::format("rank {} has been silent for {} s", rank, seconds))));
+  }
+}
+
 void Crew::serve() {
   Clock::time_point next_beat;
   for (Clock::time_point all_gone = Clock::time_point::max();;) {
@@ -118,18 +136,8 @@ void Crew::serve() {
     if (letter) take(*letter);
     const Clock::time_point now = Clock::now();
     if (now >= next_beat) {
-      // A job that was suspended as a whole must not count that time against anyone.
-      const bool slept = now > next_beat + timeout_ / 2;
+      beat(now, now > next_beat + timeout_ / 2);
       next_beat = now + kBeatInterval;
-      for (auto& [rank, mate] : mates_) {
-        if (mate.gone) continue;
-        post(rank, kBeat);
-        if (slept) mate.heard = now;
-        if (now - mate.heard < timeout_) continue;
-        lose(rank, std::make_exception_ptr(
-                       std::runtime_error(fmt::format("rank {} has been silent for {} s", rank,
-                                                      std::chrono::duration<double>(timeout_).count()))));
-      }
     }
     for (const auto& [rank, text] : std::exchange(outbox_, {})) meeting_.send(rank, text);
     if (!leave_by_) continue;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <unistd.h>
+
 #include <chrono>
 #include <condition_variable>
 #include <deque>
@@ -45,12 +47,14 @@ class Crew {
   };
 
   void serve();
+  void beat(Clock::time_point now, bool slept);
   void post(std::size_t rank, char kind, std::string_view text = "");
   void take(const Meeting::Letter& letter);
   void lose(std::size_t rank, const std::exception_ptr& trouble);
   std::optional<std::string> next_from(std::size_t rank);
 
   const Launch launch_;
+  const pid_t launcher_ = ::getppid();
   Meeting meeting_;
   std::mutex mutex_;  ///< For all below.
   std::condition_variable news_;

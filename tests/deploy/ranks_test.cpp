@@ -137,6 +137,16 @@ TEST_SUITE("ranks") {
     }
   }
 
+  TEST_CASE("ranks end when their launcher is killed") {
+    const Simulation simulation;
+    Process launcher(simulation.task(0, 2) + Words{"sh", "-c", R"("$@" & SLURM_PROCID=1 "$@" & wait)", "sh",
+                                                   program("starling-sim"), simulation.path("links.csv"),
+                                                   "--no-filter", "--rounds", "10000000"});
+    REQUIRE(eventually([&] { return contains(launcher.errors(), "2 ranks"); }));
+    launcher.signal(SIGKILL);
+    CHECK(eventually([&] { return contains(launcher.errors(), "the launcher has ended"); }));
+  }
+
   TEST_CASE("inside an allocation, or as the only task, it runs by itself") {
     const Simulation simulation;
     const Words step = simulation.task(0, 4);
