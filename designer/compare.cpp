@@ -46,6 +46,7 @@ class Experiment {
   Comparison::Series oracle() const {
     const auto by_draw = workers_.map("fitting the oracle's filters", spectra_.size(), [&](std::size_t draw) {
       std::vector<double> rates;
+      rates.reserve(degrees_.size());
       for (const std::size_t degree : degrees_)
         rates.push_back(rate(minimax(spectra_[draw], degree).roots, spectra_[draw]));
       return rates;
@@ -53,6 +54,7 @@ class Experiment {
     Comparison::Series series{"oracle", "oracle"};
     for (std::size_t k = 0; k < degrees_.size(); ++k) {
       std::vector<double> rates;
+      rates.reserve(by_draw.size());
       for (const std::vector<double>& draw : by_draw) rates.push_back(draw[k]);
       series.results.emplace_back(weigh_rates(rates, spectra_, design_.alpha));
     }

@@ -9,8 +9,9 @@ namespace starling::designer {
 namespace {
 
 constexpr double kSmallestIsland = 1e-9;
-constexpr double kCellsInRadius = 12;
-constexpr std::size_t kMaxCrossings = 480;
+
+/// A circle takes 8 crossings for each cell in its radius; a boundary may be five times as long.
+constexpr std::size_t kCrossingsPerCell = 40;
 constexpr int kRefinements = 5;
 
 struct Sample {
@@ -30,8 +31,8 @@ Key mirror_key(Complex z) {
 
 class Tracer {
  public:
-  Tracer(const std::function<double(Complex)>& level, const Workers& workers)
-      : level_(level), workers_(workers) {}
+  Tracer(const std::function<double(Complex)>& level, std::size_t cells, const Workers& workers)
+      : level_(level), cells_(cells), max_crossings_(kCrossingsPerCell * cells), workers_(workers) {}
 
   /// Nothing when the seed is outside the set, or its part is too small to tell from a point.
   std::optional<Outline> around(Complex seed) {
@@ -40,7 +41,7 @@ class Tracer {
     while (radius > kSmallestIsland && !inside(seed + radius)) radius /= 2;
     if (radius <= kSmallestIsland) return std::nullopt;
     // Ends at the latest when one cell is as large as the disc.
-    for (double cell = 1.5 * radius / kCellsInRadius;; cell *= 2) {
+    for (double cell = 1.5 * radius / cells_;; cell *= 2) {
       if (const auto crossings = outer_boundary(seed, cell)) return refine(*crossings);
     }
   }
@@ -56,7 +57,7 @@ class Tracer {
   /// Walks right from the seed, past any holes, to a boundary that goes round it. Nothing when the grid is
   /// too fine for the part.
   std::optional<std::vector<Crossing>> outer_boundary(Complex seed, double cell) {
-    for (std::size_t column = 0; column < kMaxCrossings; ++column) {
+    for (std::size_t column = 0; column < max_crossings_; ++column) {
       const auto x = static_cast<double>(column);
       if (!inside(seed + x * cell) || inside(seed + (x + 1) * cell)) continue;
       std::optional<std::vector<Crossing>> crossings = follow(seed, cell, x);
@@ -73,9 +74,9 @@ class Tracer {
     std::vector<Crossing> crossings;
     Complex in = start, out = start + 1.0;
     do {
-      if (crossings.size() == kMaxCrossings) return std::nullopt;
+      if (crossings.size() == max_crossings_) return std::nullopt;
       crossings.push_back({sample(origin + in * cell), sample(origin + out * cell)});
-      workers_.report("following the region's edge", crossings.size(), kMaxCrossings);
+      workers_.report("following the region's edge", crossings.size(), max_crossings_);
       const Complex ahead = (out - in) * Complex(0, 1);
       if (inside(origin + (out + ahead) * cell)) {
         in = out + ahead;
@@ -122,6 +123,7 @@ class Tracer {
   }
 
   const std::function<double(Complex)>& level_;
+  std::size_t cells_, max_crossings_;
   const Workers& workers_;
   std::map<Key, double> known_;
 };
@@ -140,8 +142,8 @@ bool encloses(const Outline& outline, Complex z) {
 }
 
 std::vector<Outline> trace_outlines(const std::function<double(Complex)>& level, const Points& seeds,
-                                    const Workers& workers) {
-  Tracer tracer(level, workers);
+                                    std::size_t cells, const Workers& workers) {
+  Tracer tracer(level, cells, workers);
   std::vector<Outline> outlines;
   const auto covered = [&](Complex z) {
     return std::any_of(outlines.begin(), outlines.end(),

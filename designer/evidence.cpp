@@ -7,6 +7,7 @@ namespace starling::designer {
 
 Evidence weigh(const Roots& roots, const std::vector<Points>& spectra, double alpha) {
   std::vector<double> rates;
+  rates.reserve(spectra.size());
   for (const Points& spectrum : spectra) rates.push_back(rate(roots, spectrum));
   return weigh_rates(rates, spectra, alpha);
 }

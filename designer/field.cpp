@@ -52,8 +52,7 @@ Region unsampled_region(const Ensemble& ensemble, const Workers& workers) {
   Region region;
   for (const double margin : {1.5, kNormalizedMargin, 1.0}) {
     region = normalized_region(ensemble, margin, workers);
-    const auto holds_one = [](const Outline& outline) { return encloses(outline, 1 - 1e-6); };
-    if (std::none_of(region.outlines.begin(), region.outlines.end(), holds_one)) break;
+    if (std::find(region.points.begin(), region.points.end(), 1.0) == region.points.end()) break;
   }
   return region;
 }

@@ -19,6 +19,7 @@ std::size_t degree_of(const Roots& roots) {
 
 std::vector<double> response(const Roots& roots, const Points& points) {
   std::vector<double> scales;
+  scales.reserve(roots.size());
   for (const Complex root : roots) scales.push_back(1 / (square(1 - root.real()) + square(root.imag())));
 
   // Batches of a fixed size, so that the inner loops become vector instructions.
@@ -60,6 +61,7 @@ std::vector<std::size_t> leja_indices(const Points& points, std::size_t count) {
   constexpr double kTaken = -1;
   constexpr double kApart = 1e-32;  // keeps repeated points in the running, behind all others
   std::vector<double> score;
+  score.reserve(points.size());
   for (const Complex z : points) score.push_back(square(1 - z.real()) + square(z.imag()) + kApart);
 
   std::vector<std::size_t> order;

@@ -10,24 +10,36 @@
 namespace starling::designer {
 namespace {
 
+/// A polynomial of the highest degree cannot hide a peak between this many points of an outline.
+constexpr std::size_t kOutlinePoints = 8 * kMaxFilterDegree;
+
+/// The outline's upper half, with more points on its edges.
+void add_boundary(const Outline& outline, Points& points) {
+  const std::size_t pieces = kOutlinePoints / outline.size() + 1;
+  for (std::size_t i = 0; i < outline.size(); ++i) {
+    const Complex step = (outline[(i + 1) % outline.size()] - outline[i]) / static_cast<double>(pieces);
+    for (std::size_t k = 0; k < pieces; ++k) {
+      if (const Complex z = outline[i] + step * static_cast<double>(k); z.imag() >= 0) points.push_back(z);
+    }
+  }
+}
+
 /// {strength > 1} within the unit disc, which holds every eigenvalue, and beyond `gap` from 1.
 Region traced(const std::function<double(Complex)>& strength, double gap, const Points& seeds,
-              const Workers& workers) {
+              std::size_t groups, const Workers& workers) {
   const auto level = [&](Complex z) {
     constexpr double kSteep = 1e3;  // lets the wall, not the strength, place a crossing near it
     const double room = kSteep * std::min(1 - std::abs(z), std::abs(z - 1.0) - gap);
     return room <= 0 ? room : std::min(room, std::log(strength(z)));
   };
   Region region;
-  region.outlines = trace_outlines(level, seeds, workers);
+  // A point costs the cube of the number of groups, so only small models get the fine grid.
+  region.outlines = trace_outlines(level, seeds, groups <= 16 ? 40 : 12, workers);
 
   for (const Complex seed : seeds) {
     if (std::abs(seed - 1.0) > gap) region.points.push_back(seed);
   }
-  for (const Outline& outline : region.outlines) {
-    std::copy_if(outline.begin(), outline.end(), std::back_inserter(region.points),
-                 [](Complex z) { return z.imag() >= 0; });
-  }
+  for (const Outline& outline : region.outlines) add_boundary(outline, region.points);
   return region;
 }
 
@@ -62,7 +74,8 @@ Region k25_region(const Ensemble& ensemble, const DesignOptions& options, const 
     const double density = rest.density(z);
     return density <= threshold ? density / threshold : density / std::max(threshold, whole.density(z) / 2);
   };
-  Region region = traced(strength, options.kappa / options.alpha, rest.moments().centres(), workers);
+  Region region =
+      traced(strength, options.kappa / options.alpha, rest.moments().centres(), ensemble.groups(), workers);
   region.method = Method::k25;
   return region;
 }
@@ -71,7 +84,9 @@ Region normalized_region(const Ensemble& ensemble, double margin, const Workers&
   // The pole of R at 1 cancels in T, but not in floating point.
   constexpr double kGap = 1e-9;
   Region region = traced([&](Complex z) { return margin * kernel_radius(ensemble, z); }, kGap,
-                         ensemble.mean_eigenvalues(), workers);
+                         ensemble.mean_eigenvalues(), ensemble.groups(), workers);
+  // An outline's edges would cut the corner at 1, and promise a gain that is not there.
+  if (margin * kernel_radius(ensemble, 1 - 100 * kGap) > 1) region.points.emplace_back(1);
   region.method = Method::normalized;
   region.margin = margin;
   return region;

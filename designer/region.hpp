@@ -20,7 +20,8 @@ struct Region {
 /// {density > τ, |λ − 1| > κ} within the unit disc, with every eigenvalue of the mean matrix but 1. The
 /// consensus eigenvalue's mass does not count, and nor do the places where it outweighs all the rest.
 Region k25_region(const Ensemble& ensemble, const DesignOptions& options, const Workers& workers);
-/// {margin·ρ(T(z)) ≥ 1} within the unit disc, with the eigenvalues of E[D]⁻¹E[A] other than 1.
+/// {margin·ρ(T(z)) ≥ 1} within the unit disc, with the eigenvalues of E[D]⁻¹E[A] other than 1. Its points
+/// include 1 when the region reaches it.
 Region normalized_region(const Ensemble& ensemble, double margin, const Workers& workers);
 Region mean_region(const Ensemble& ensemble);
 

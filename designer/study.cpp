@@ -18,6 +18,7 @@ Filter make_filter(const Study& found, const DesignOptions& options) {
   Filter filter;
   if (found.design.helps) {
     Roots roots;
+    roots.reserve(found.roots.size());
     for (const Complex root : found.roots) roots.push_back(damped(root, options.alpha));
     filter = Filter::from_roots(std::move(roots));
   }

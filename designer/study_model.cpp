@@ -39,6 +39,7 @@ class Stage {
   const std::vector<Rehearsal>& rehearsals() const { return rehearsals_; }
   std::size_t median_hops() const {
     std::vector<std::size_t> hops;
+    hops.reserve(rehearsals_.size());
     for (const Rehearsal& rehearsal : rehearsals_) hops.push_back(rehearsal.hops());
     std::sort(hops.begin(), hops.end());
     return hops[hops.size() / 2];

@@ -28,7 +28,7 @@ TEST_SUITE("quality") {
     is_near("none", {-0.839}, 0.01);
     is_near("mean", {-0.41, -0.46}, 0.01);
     is_near("oracle", {-0.906, -0.953, -0.982, -1.003, -1.019, -1.032}, 0.01);
-    is_near("k25", {-0.885, -0.925, -0.952, -0.971, -0.978}, 0.01);
+    is_near("k25", {-0.885, -0.925, -0.952, -0.971, -0.978, -0.984}, 0.01);
     CHECK_FALSE(comparison.find("mean").results[2].has_value());
     for (std::size_t k = 0; k < 6; ++k)
       CHECK(mean_rate(comparison, "k25", k) < 0.93 * mean_rate(comparison, "oracle", k));

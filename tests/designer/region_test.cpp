@@ -26,7 +26,7 @@ TEST_CASE("tracing finds a tiny island and a conjugate pair, and passes over a h
     const double mainland = std::min(0.4 - std::abs(z), std::abs(z - 0.15) - 0.05);
     return std::max({mainland, 1e-6 - std::abs(z - 0.9), 0.01 - std::abs(z - Complex(0.6, 0.3))});
   };
-  const std::vector<Outline> outlines = trace_outlines(level, {0, 0.3, 0.9, 0.7, {0.6, 0.3}}, Workers());
+  const std::vector<Outline> outlines = trace_outlines(level, {0, 0.3, 0.9, 0.7, {0.6, 0.3}}, 12, Workers());
   REQUIRE(outlines.size() == 4);
   const std::vector<std::pair<Complex, double>> discs{
       {0, 0.4}, {0.9, 1e-6}, {{0.6, 0.3}, 0.01}, {{0.6, -0.3}, 0.01}};
@@ -53,6 +53,18 @@ TEST_CASE("the K25 region's outline stands for all the points where the density 
   CHECK(minimax(region.points, 6).value == near(minimax(inside, 6).value, 0.02));
   CHECK(minimax(with_blob, 6).lower_bound > 0.999);
   CHECK_FALSE(covers(region, 0.97));
+}
+
+TEST_CASE("a filter of the highest degree is as small between a region's points as on them") {
+  const Ensemble ensemble = Ensemble::of(test::equal_blocks(20, 40, 0.3, 0.0005), Mode::exact);
+  const Region region = normalized_region(ensemble, 1.2, Workers());
+  const Minimax found = minimax(region.points, kMaxFilterDegree);
+  Points between;
+  for (const Outline& outline : region.outlines) {
+    for (std::size_t i = 1; i < outline.size(); ++i)
+      between.push_back(upper(0.43 * outline[i - 1] + 0.57 * outline[i]));
+  }
+  CHECK(peak(found.roots, between) < 1.1 * found.value);
 }
 
 TEST_CASE("the K25 region moves with alpha as the density does") {
