@@ -115,7 +115,10 @@ std::vector<Candidate> every_useful_degree(const std::vector<Region>& regions, c
     }
     for (Candidate& fit : fit_all(between, regions, testbed, options, workers))
       candidates.push_back(std::move(fit));
-    best = std::min_element(candidates.begin(), candidates.end(), sooner)->rounds;
+    const double before =
+        std::exchange(best, std::min_element(candidates.begin(), candidates.end(), sooner)->rounds);
+    // A region's own rate levels off, so once a whole octave of degrees has not helped, no higher one will.
+    if (testbed.spectra.empty() && rung >= 16 && std::isfinite(best) && best >= before) break;
   }
   return candidates;
 }

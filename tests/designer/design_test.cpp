@@ -118,9 +118,9 @@ TEST_CASE("the evidence describes what happens on other draws") {
   CHECK(evidence.trials == 200);
   CHECK(evidence.mean_rate < 2.5 * evidence.plain_rate);
   CHECK(design.filter.predicted_rate == evidence.mean_rate);
-  std::vector<Points> others;
+  std::vector<Points> others(200);
   for (int seed = 0; seed < 200; ++seed)
-    others.push_back(Spectrum(draw_connected(kSmall, seed).graph, Mode::exact).dense());
+    others[seed] = Spectrum(draw_connected(kSmall, seed).graph, Mode::exact).dense();
   const Evidence seen = weigh(design.filter.roots, others, 1);
   CHECK(seen.mean_rate == near(evidence.mean_rate, 0.08));
   CHECK(seen.plain_rate == near(evidence.plain_rate, 0.08));
