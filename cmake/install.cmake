@@ -95,7 +95,7 @@ if(TARGET starling_designer)
   starling_export(designer)
 endif()
 configure_file(cmake/starling-config.cmake.in package/starling-config.cmake @ONLY)
-write_basic_package_version_file(package/starling-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(package/starling-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/package/starling-config.cmake
               ${PROJECT_BINARY_DIR}/package/starling-config-version.cmake
         DESTINATION ${config_dir} COMPONENT dev)

@@ -33,11 +33,11 @@ class Headings {
 };
 
 /// The node of each column, where it has one.
-using Columns = std::vector<std::optional<NodeId>>;
+using NodeColumns = std::vector<std::optional<NodeId>>;
 
-Columns match_columns(Source& source, const Row& header, const Graph& graph, const Headings& headings,
-                      bool allow_relays) {
-  Columns nodes;
+NodeColumns match_columns(Source& source, const Row& header, const Graph& graph, const Headings& headings,
+                          bool allow_relays) {
+  NodeColumns nodes;
   std::vector<bool> has_column(graph.size());
   NameList unknown, missing;
   for (const std::string_view name : header.cells) {
@@ -62,14 +62,14 @@ Columns match_columns(Source& source, const Row& header, const Graph& graph, con
 }
 
 /// A spreadsheet's closing row, labelled in a column that is no node's.
-bool is_summary(const Row& row, const Columns& nodes) {
+bool is_summary(const Row& row, const NodeColumns& nodes) {
   return !nodes[0] && is_one_of(keyword(row[0]), {"total", "totals", "grandtotal", "sum", "mean", "average",
                                                   "avg", "min", "max"});
 }
 
 }  // namespace
 
-std::vector<Readings> read_series(Source& source, const Graph& graph, bool allow_relays) {
+std::vector<Readings> read_epochs(Source& source, const Graph& graph, bool allow_relays) {
   const Headings headings(graph);
   const auto names_nodes = [&](const Row& row) {
     const std::size_t known = std::count_if(row.cells.begin(), row.cells.end(),
@@ -85,7 +85,7 @@ std::vector<Readings> read_series(Source& source, const Graph& graph, bool allow
     }
     table.take_header(found - table.sample().begin());
   }
-  const Columns nodes = match_columns(source, *table.header(), graph, headings, allow_relays);
+  const NodeColumns nodes = match_columns(source, *table.header(), graph, headings, allow_relays);
 
   std::vector<Readings> epochs;
   NumberReader numbers(source, table.separator());
@@ -122,7 +122,7 @@ std::vector<Readings> read_series(Source& source, const Graph& graph, bool allow
 
 std::vector<Readings> read_series(const std::string& path, const Graph& graph, bool allow_relays) {
   Source source(path);
-  return read_series(source, graph, allow_relays);
+  return read_epochs(source, graph, allow_relays);
 }
 
 }  // namespace starling

@@ -1,1 +1,1 @@
-starling_benchmark(network_scaling SOURCES scaling.cpp LIBRARIES starling::network)
+starling_benchmark(bench_network_scaling SOURCES scaling.cpp LIBRARIES starling::network)
