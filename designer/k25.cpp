@@ -56,10 +56,6 @@ bool resolvent_is_even(const Matrix& mean) {
   return true;
 }
 
-double squared(Complex z) {
-  return z.real() * z.real() + z.imag() * z.imag();
-}
-
 }  // namespace
 
 ScaledMoments::ScaledMoments(const Ensemble& ensemble, Consensus consensus)

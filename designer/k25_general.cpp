@@ -16,10 +16,6 @@
 namespace starling::designer {
 namespace {
 
-double squared(Complex z) {
-  return z.real() * z.real() + z.imag() * z.imag();
-}
-
 /// The system at one z, evaluated at unknowns (a, b) held in one vector.
 class System {
  public:

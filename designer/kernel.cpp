@@ -3,13 +3,6 @@
 #include <cmath>
 
 namespace starling::designer {
-namespace {
-
-double squared(Complex z) {
-  return z.real() * z.real() + z.imag() * z.imag();
-}
-
-}  // namespace
 
 // T[i][k] = Σ_j p_ij(1 − p_ij)·|R_jk − z·R_ik|², with R = (E[A] − z·E[D])⁻¹. For j in group c and k in
 // group b, R_jk = shared(c, b) + own[c]·[j = k]. T's Perron vector is constant on groups, so summing over the
