@@ -8,6 +8,11 @@ namespace starling::designer {
 
 using Complex = std::complex<double>;
 
+/// |z|²
+inline double squared(Complex z) {
+  return z.real() * z.real() + z.imag() * z.imag();
+}
+
 /// A set that is symmetric about the real axis, listed by its upper half. The designer works in the plane
 /// of α = 1 throughout: another α only moves the points, by `damped`.
 using Points = std::vector<Complex>;

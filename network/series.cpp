@@ -69,7 +69,7 @@ bool is_summary(const Row& row, const NodeColumns& nodes) {
 
 }  // namespace
 
-std::vector<Readings> read_epochs(Source& source, const Graph& graph, bool allow_relays) {
+std::vector<Readings> read_series(Source& source, const Graph& graph, bool allow_relays) {
   const Headings headings(graph);
   const auto names_nodes = [&](const Row& row) {
     const std::size_t known = std::count_if(row.cells.begin(), row.cells.end(),
@@ -122,7 +122,7 @@ std::vector<Readings> read_epochs(Source& source, const Graph& graph, bool allow
 
 std::vector<Readings> read_series(const std::string& path, const Graph& graph, bool allow_relays) {
   Source source(path);
-  return read_epochs(source, graph, allow_relays);
+  return read_series(source, graph, allow_relays);
 }
 
 }  // namespace starling

@@ -93,7 +93,7 @@ struct Node {
   std::size_t line;
 };
 
-struct Contents {
+struct GmlGraph {
   bool directed = false;
   std::vector<Node> nodes;
   std::vector<ListedLink> edges;  ///< Between ids.
@@ -129,8 +129,8 @@ ListedLink read_edge(const Source& source, Parser& parser, std::size_t line) {
   return edge;
 }
 
-Contents read_graph(const Source& source, Parser& parser) {
-  Contents graph;
+GmlGraph read_graph(const Source& source, Parser& parser) {
+  GmlGraph graph;
   for (Item item; parser.next(item);) {
     if (item.is_list && item.key == "node") {
       graph.nodes.push_back(read_node(source, parser, item.line));
@@ -146,9 +146,9 @@ Contents read_graph(const Source& source, Parser& parser) {
   return graph;
 }
 
-Contents read_file_contents(const Source& source) {
+GmlGraph read_file_contents(const Source& source) {
   Parser parser(source);
-  std::optional<Contents> graph;
+  std::optional<GmlGraph> graph;
   for (Item item; parser.next(item);) {
     if (!item.is_list || item.key != "graph") {
       parser.skip(item);
@@ -165,7 +165,7 @@ Contents read_file_contents(const Source& source) {
 }  // namespace
 
 void read_gml(Source& source, LinkList& links) {
-  Contents graph = read_file_contents(source);
+  GmlGraph graph = read_file_contents(source);
   std::unordered_set<std::string_view> labels;
   for (const Node& node : graph.nodes) {
     if (!node.label.empty()) labels.insert(node.label);

@@ -12,8 +12,6 @@
 namespace starling {
 namespace {
 
-constexpr std::size_t kAbsent = std::string_view::npos;
-
 bool is_digit(char letter) {
   return letter >= '0' && letter <= '9';
 }
@@ -36,31 +34,33 @@ struct Spelled {
 
 std::optional<Spelled> spelled_number(std::string_view cell) {
   if (const auto value = plain_number(cell)) {
-    const bool has_point = cell.find('.') != kAbsent;
+    const bool has_point = cell.find('.') != std::string_view::npos;
     return Spelled{*value, has_point ? '.' : '\0', has_point && is_grouped(cell, '.')};
   }
   if (cell.size() > 100) return std::nullopt;
   std::string text(trim(cell));
   const auto replace = [&](std::string_view from, std::string_view to) {
-    for (std::size_t at = 0; (at = text.find(from)) != kAbsent;) text.replace(at, from.size(), to);
+    for (std::size_t at = 0; (at = text.find(from)) != std::string_view::npos;)
+      text.replace(at, from.size(), to);
   };
   replace("\u2212", "-");
   for (const std::string_view gap : {"\u00A0", "\u202F", "\u2009", "\u2019", "'"}) replace(gap, " ");
 
   std::size_t decimal = text.find_last_of(".,");
-  char mark = decimal == kAbsent ? '\0' : text[decimal];
-  if (decimal != kAbsent && text.find(mark) != decimal) {  // it repeats, so it groups
+  char mark = decimal == std::string_view::npos ? '\0' : text[decimal];
+  if (decimal != std::string_view::npos && text.find(mark) != decimal) {  // it repeats, so it groups
     mark = mark == '.' ? ',' : '.';
-    decimal = kAbsent;
+    decimal = std::string_view::npos;
   }
-  const bool doubtful = decimal != kAbsent && is_grouped(text, mark);
+  const bool doubtful = decimal != std::string_view::npos && is_grouped(text, mark);
   std::string whole = text.substr(0, decimal);
-  if (const std::size_t gap = whole.find_first_of("., "); gap != kAbsent) {
+  if (const std::size_t gap = whole.find_first_of("., "); gap != std::string_view::npos) {
     const char group_mark = whole[gap];
     if (!is_grouped(whole, group_mark)) return std::nullopt;
     std::erase(whole, group_mark);
   }
-  const auto value = plain_number(decimal == kAbsent ? whole : whole + '.' + text.substr(decimal + 1));
+  const auto value =
+      plain_number(decimal == std::string_view::npos ? whole : whole + '.' + text.substr(decimal + 1));
   if (!value) return std::nullopt;
   return Spelled{*value, mark, doubtful};
 }
@@ -74,7 +74,7 @@ std::optional<double> plain_number(std::string_view text) {
   const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (stop != text.data() + text.size()) return std::nullopt;
   if (error == std::errc::result_out_of_range) {
-    const bool tiny = text.find("e-") != kAbsent || text.find("E-") != kAbsent;
+    const bool tiny = text.find("e-") != std::string_view::npos || text.find("E-") != std::string_view::npos;
     return std::copysign(tiny ? 0 : HUGE_VAL, text[0] == '-' ? -1 : 1);
   }
   return value;
