@@ -132,7 +132,7 @@ int exchange(auto&& links, std::uint32_t rounds, unsigned sources) {
 
 int main(int argc, char** argv) {
   if (argc < 6) return 2;
- ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
   const auto number = [&](int place) { return static_cast<unsigned>(std::stoul(argv[place])); };
   Place place{number(2), number(4), {}};
   for (int i = 6; i < argc; ++i) place.listeners.push_back(number(i));

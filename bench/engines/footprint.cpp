@@ -66,13 +66,13 @@ void endurance(Figures& figures) {
   };
   Placement placement = place_locally(kNodes, true, true);
   placement.may_release = [&](Placement::Stage stage) {
- if (stage == Placement::Stage::running) return false;
+    if (stage == Placement::Stage::running) return false;
     figures.at_most("memory after 10,000 epochs / after 1,000", total_size() / early, 1.05);
     const double before = total_processor_seconds();
     std::this_thread::sleep_for(std::chrono::duration<double>(kIdleSeconds));
     Figures::show("an idle node with three neighbours: % of a core",
                   100 * (total_processor_seconds() - before) / kIdleSeconds / kNodes);
- return true;
+    return true;
   };
   checked_run(scenario, placement, {STARLING_NODE, false, sample});
 }
