@@ -2,7 +2,8 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "bench/designer/figures.hpp"
+#include "bench/figures.hpp"
+#include "bench/models.hpp"
 #include "designer/compare.hpp"
 
 using namespace starling;

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
-#include "bench/designer/figures.hpp"
+#include "bench/figures.hpp"
+#include "bench/models.hpp"
 #include "designer/compare.hpp"
 #include "designer/draws.hpp"
 #include "designer/evidence.hpp"

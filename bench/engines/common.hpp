@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <chrono>
 
-#include "bench/designer/figures.hpp"
+#include "bench/figures.hpp"
+#include "bench/models.hpp"
 #include "sim/scenario.hpp"
 
 namespace starling::bench {
