@@ -79,6 +79,12 @@ Reading parse_reading(std::string_view text, double scale) {
   skip_space();
   if (text.empty()) return {.problem = "is empty"};
 
+  // Lines that end in CR alone would otherwise be taken for one vector.
+  const std::size_t last = text.find_last_not_of(kSpace);
+  for (std::size_t place = text.find('\r'); place < last; place = text.find('\r', place + 1)) {
+    if (text[place + 1] != '\n') return {.problem = "holds a carriage return; end lines with LF or CRLF"};
+  }
+
   Reading reading;
   for (bool more = true; more;) {
     const std::string_view word = text.substr(0, text.find_first_of(", \t\r\n"));

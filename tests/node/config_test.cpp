@@ -107,9 +107,10 @@ TEST_CASE("plain TCP beyond loopback needs the explicit setting") {
 
 TEST_CASE("a reading is finite numbers and nothing else") {
   CHECK(parse_reading(" +1.5, -2e3\t4\r").values == std::vector<double>{1.5, -2e3, 4});
+  CHECK(parse_reading("1\r\n2\r\n").values == std::vector<double>{1, 2});
   CHECK(parse_reading("21500\n", 0.001).values == std::vector<double>{21.5});
-  for (const char* rubbish :
-       {"", " \r", "nan", "inf", "1e999", "1e101", "1,", ",1", "1,,2", "12abc", "0x10", "+-1", "1;2"}) {
+  for (const char* rubbish : {"", " \r", "nan", "inf", "1e999", "1e101", "1,", ",1", "1,,2", "12abc", "0x10",
+                              "+-1", "1;2", "1\r2\r"}) {
     CAPTURE(rubbish);
     CHECK(parse_reading(rubbish).values.empty());
     CHECK_FALSE(parse_reading(rubbish).problem.empty());
