@@ -36,8 +36,9 @@ Filter random_filter(Random& random) {
 }
 
 std::vector<Readings> random_epochs(Random& random, std::size_t nodes, bool relays) {
-  std::vector<Readings> epochs(1 + random.below(3),
-                               {1 + random.below(3), std::vector<std::vector<double>>(nodes)});
+  // One draw a statement: compilers differ in the order in which they work out arguments.
+  const std::size_t length = 1 + random.below(3);
+  std::vector<Readings> epochs(1 + random.below(3), {length, std::vector<std::vector<double>>(nodes)});
   const double base = random.below(3) == 0 ? 1e4 : 0;
   for (Readings& epoch : epochs) {
     for (std::vector<double>& value : epoch.values) {

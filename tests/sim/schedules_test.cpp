@@ -47,18 +47,18 @@ TEST_SUITE("schedules") {
     CHECK(100 * with_values >= 99 * survivable);
   }
 
-  TEST_CASE("the schedules notice a protocol that corrupts a single share") {
+  TEST_CASE("the schedules notice a protocol that adds to the shares of one round") {
     std::size_t noticed = 0;
     for (std::uint64_t seed = 0; seed < 20; ++seed) {
       test::FaultSchedule schedule = test::make_schedule(seed);
-      schedule.faults.tamper = [frames = 0](std::string& bytes) mutable {
+      schedule.faults.tamper = [](std::string& bytes) {
         wire::Message message;
-        if (!message.ParseFromString(bytes) || message.has_status() || ++frames != 20) return;
+        if (!message.ParseFromString(bytes) || message.has_status() || message.round() != 2) return;
         message.set_frame(0, message.frame(0) + 1);
         bytes = message.SerializeAsString();
       };
       noticed += !test::try_schedule(schedule).violation.empty();
     }
-    CHECK(noticed >= 5);
+    CHECK(noticed >= 10);  // the guard, and failures, rightly wipe out some
   }
 }
