@@ -7,6 +7,9 @@ starling_library(core
   PRIVATE starling::wire)
 # The exact sums need every operation rounded as written, and all processors must agree to the bit.
 target_compile_options(starling_core PRIVATE -ffp-contract=off -fno-fast-math)
+if(NOT STARLING_SANITIZE)
+  target_compile_options(starling_core PRIVATE $<$<CONFIG:Release>:-O3>)
+endif()
 
 starling_library(node_config
   SOURCES config/address.cpp config/keys.cpp config/read.cpp config/write.cpp

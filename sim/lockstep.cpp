@@ -2,14 +2,16 @@
 
 #include <algorithm>
 
+#include "network/huge_pages.hpp"
+
 namespace starling {
 
 Lockstep::Lockstep(const Scenario& scenario, const Terms& terms, const Readings& readings)
-    : graph_(scenario.graph),
-      plan_(terms, terms.diameter, readings.length),
-      nodes_(graph_.size()),
-      frames_(graph_.size() * plan_.frame_size()),
-      next_frames_(frames_.size()) {
+    : graph_(scenario.graph), plan_(terms, terms.diameter, readings.length), nodes_(graph_.size()) {
+  for (std::vector<double>* frames : {&frames_, &next_frames_}) {
+    reserve_in_huge_pages(*frames, graph_.size() * plan_.frame_size());
+    frames->resize(graph_.size() * plan_.frame_size());
+  }
   for (NodeId node = 0; node < nodes_.size(); ++node) {
     nodes_[node].start(plan_, readings.values[node], scenario.listeners.sources(node).size(),
                        &frames_[node * plan_.frame_size()]);
@@ -18,18 +20,20 @@ Lockstep::Lockstep(const Scenario& scenario, const Terms& terms, const Readings&
 }
 
 void Lockstep::advance() {
-  constexpr NodeId kLookAhead = 2;
+  // The nodes' sources lie end to end, so the frames of the next few nodes can be fetched on the way.
+  constexpr std::ptrdiff_t kLookAhead = 24;
+  const std::span<const NodeId> last = graph_.sources(static_cast<NodeId>(nodes_.size() - 1));
+  const NodeId* const end = last.data() + last.size();
   const std::size_t size = plan_.frame_size();
   const double* frames = frames_.data();
   for (NodeId node = 0; node < nodes_.size(); ++node) {
-    if (node + kLookAhead < nodes_.size()) {
-      for (const NodeId source : graph_.sources(node + kLookAhead)) {
-        __builtin_prefetch(frames + source * size);
-        __builtin_prefetch(frames + source * size + size - 1);
-      }
-    }
     std::size_t count = 0;
-    for (const NodeId source : graph_.sources(node)) sources_[count++] = frames + source * size;
+    for (const NodeId& source : graph_.sources(node)) {
+      const double* coming = frames + (&source)[end - &source > kLookAhead ? kLookAhead : 0] * size;
+      __builtin_prefetch(coming);
+      __builtin_prefetch(coming + size - 1);
+      sources_[count++] = frames + source * size;
+    }
     nodes_[node].advance(frames + node * size, {sources_.data(), count}, &next_frames_[node * size]);
   }
   frames_.swap(next_frames_);

@@ -105,7 +105,7 @@ void compare(Figures& figures, std::size_t nodes, double alpha, int turns) {
 int main(int argc, char** argv) {
   starling::bench::Figures figures;
   const std::string_view only = argc > 1 ? argv[1] : "";
-  if (only != "600") starling::bench::compare(figures, 48, 0.25, 3);
+  if (only != "600") starling::bench::compare(figures, 48, 0.4, 7);
   if (only != "48") starling::bench::compare(figures, 600, 0.5, 3);
   return figures.exit_status();
 }

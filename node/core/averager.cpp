@@ -11,6 +11,18 @@ namespace {
 /// A larger share is sent as 0 and raises the alarm, so that frames stay finite whatever the filter.
 constexpr double kLargestShare = 1e290;
 
+/// For kCount numbers of a frame at once, from `first` on.
+template <std::size_t kCount>
+void take_minima(std::size_t first, const double* own, std::span<const double* const> sources, double* next) {
+  std::array<double, kCount> least;
+  std::copy_n(own + first, kCount, least.begin());
+  for (const double* source : sources) {
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < kCount; ++k) least[k] = std::min(least[k], source[first + k]);
+  }
+  std::copy_n(least.begin(), kCount, next + first);
+}
+
 }  // namespace
 
 void Averager::start(const Plan& plan, std::span<const double> reading, std::size_t listeners,
@@ -98,14 +110,11 @@ void Averager::advance(const double* own, std::span<const double* const> sources
   ++round_;
   ++place_;
   // After H rounds all nodes hold the same interval; only the alarm of fixed rounds goes on spreading.
-  const std::size_t size = plan.frame_size();
-  const bool spreading = place_ <= plan.hops || plan.fixed_rounds;
-  for (std::size_t k = plan.lanes(); k < size; ++k) {
-    double least = own[k];
-    if (spreading) {
-      for (const double* source : sources) least = std::min(least, source[k]);
-    }
-    next[k] = least;
+  const auto heard = place_ <= plan.hops || plan.fixed_rounds ? sources : sources.first(0);
+  if (plan.length == 1) {
+    take_minima<3>(plan.lanes(), own, heard, next);
+  } else {
+    for (std::size_t k = plan.lanes(); k < plan.frame_size(); ++k) take_minima<1>(k, own, heard, next);
   }
   plan.length == 1 ? mix<2>(own, sources, next) : mix<1>(own, sources, next);
 

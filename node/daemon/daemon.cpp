@@ -20,6 +20,7 @@ namespace {
 using Time = std::chrono::milliseconds;
 
 constexpr std::size_t kMaxLogBacklog = 65536;
+constexpr Time kSlice{100};
 constexpr Time kMetricsPeriod{10'000};
 
 Time clock_now() {
@@ -49,6 +50,10 @@ class Daemon final : private Transport {
     for (bool stop = false; !stop;) {
       now_ = clock_now();
       core_.tick(now_);
+      if (std::exchange(received_before_, core_.counters().received) != core_.counters().received) {
+        run_rounds();
+        emit();
+      }
       bool idle = !feed();
       const bool was_ready = core_.ready();
       const bool was_awaited = core_.awaited();
@@ -83,6 +88,19 @@ class Daemon final : private Transport {
 
   /// A reader of results that has stalled holds back the next epoch, so that none is lost.
   bool takes_reading() const { return core_.ready() && results_.backlog() == 0; }
+
+  /// While rounds are going by, waiting on the socket alone saves several system calls for each message.
+  /// Everything else gets its turn after a slice, or as soon as the epoch ends or the messages pause.
+  void run_rounds() {
+    const Time end = now_ + std::min(kSlice, core_.tick_interval());
+    const auto averaging = [&, epoch = core_.epoch()] {
+      return !core_.ready() && !core_.done() && core_.epoch() == epoch;
+    };
+    while (now_ < end && averaging() && transport_.await(core_)) {
+      now_ = clock_now();
+      core_.tick(now_);
+    }
+  }
 
   /// Starts an epoch if it can.
   bool feed() {
@@ -194,6 +212,7 @@ class Daemon final : private Transport {
   Report report_;
   Time now_{0}, next_watchdog_{0}, next_metrics_{0};
   std::optional<Time> behind_since_;
+  std::uint64_t received_before_ = 0;
   std::uint64_t logged_strangers_ = 0;
   bool status_served_ = false;
   bool holding_back_ = false;

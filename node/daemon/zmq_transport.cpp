@@ -26,6 +26,7 @@ ZmqTransport::ZmqTransport(zmq::context_t& context, const NodeConfig& config, co
   router_->set(option::sndhwm, queue);
   router_->set(option::rcvhwm, queue);
   router_->set(option::backlog, 4096);
+  router_->set(option::rcvtimeo, std::min(50, timeout / 16));
   router_->set(option::reconnect_ivl, std::min(100, timeout / 16));
   router_->set(option::reconnect_ivl_max, std::min(5000, timeout / 8));
   router_->set(option::handshake_ivl, std::max(5000, timeout));
@@ -117,22 +118,27 @@ std::optional<std::size_t> ZmqTransport::identify(const zmq::message_t& route, z
   return neighbour;
 }
 
-bool ZmqTransport::deliver(Core& core) {
+bool ZmqTransport::deliver_one(Core& core, int flags) {
   void* socket = router_->handle();
   zmq::message_t route;
   zmq::message_t body;
+  if (zmq_msg_recv(route.handle(), socket, flags) < 0) return false;
+  int parts = 0;
+  while (zmq_msg_recv(body.handle(), socket, ZMQ_DONTWAIT) >= 0) {
+    ++parts;
+    if (!body.more()) break;
+  }
+  if (const auto neighbour = parts == 1 ? identify(route, body) : std::nullopt) {
+    core.receive(*neighbour, body.to_string_view());
+  } else {
+    ++counters_.misrouted;
+  }
+  return true;
+}
+
+bool ZmqTransport::deliver(Core& core) {
   for (int count = 0; count < kBatch; ++count) {
-    if (zmq_msg_recv(route.handle(), socket, ZMQ_DONTWAIT) < 0) return errno != EINTR;
-    int parts = 0;
-    while (zmq_msg_recv(body.handle(), socket, ZMQ_DONTWAIT) >= 0) {
-      ++parts;
-      if (!body.more()) break;
-    }
-    if (const auto neighbour = parts == 1 ? identify(route, body) : std::nullopt) {
-      core.receive(*neighbour, body.to_string_view());
-    } else {
-      ++counters_.misrouted;
-    }
+    if (!deliver_one(core, ZMQ_DONTWAIT)) return errno != EINTR;
   }
   return false;
 }

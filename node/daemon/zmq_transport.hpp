@@ -35,6 +35,8 @@ class ZmqTransport final : public Transport {
 
   /// Hands waiting messages to the core. False when it stopped early and there may be more.
   bool deliver(Core& core);
+  /// Waits 50 ms at most for one message, and hands it to the core. False if none came.
+  bool await(Core& core) { return deliver_one(core, 0); }
   /// Answers ZeroMQ's questions on who may connect.
   void admit();
   int descriptor() const { return router_.descriptor(); }
@@ -52,6 +54,7 @@ class ZmqTransport final : public Transport {
 
   Route new_route(char letter, std::uint32_t index);
   void dial(std::size_t neighbour);
+  bool deliver_one(Core& core, int flags);
   std::optional<std::size_t> identify(const zmq::message_t& route, zmq::message_t& body);
 
   const NodeConfig& config_;

@@ -51,6 +51,7 @@ TEST_SUITE("schedules") {
     std::size_t noticed = 0;
     for (std::uint64_t seed = 0; seed < 20; ++seed) {
       test::FaultSchedule schedule = test::make_schedule(seed);
+      schedule.scenario.terms.filter = {.alpha = 0.7};  // an abandoned filter would take the damage with it
       schedule.faults.tamper = [](std::string& bytes) {
         wire::Message message;
         if (!message.ParseFromString(bytes) || message.has_status() || message.round() != 2) return;
@@ -59,6 +60,6 @@ TEST_SUITE("schedules") {
       };
       noticed += !test::try_schedule(schedule).violation.empty();
     }
-    CHECK(noticed >= 10);  // the guard, and failures, rightly wipe out some
+    CHECK(noticed >= 10);  // a schedule that ends in failure has no value to be wrong
   }
 }
