@@ -1,6 +1,6 @@
 starling_library(engines
-  SOURCES lockstep.cpp machine.cpp placement.cpp process_engine.cpp result_line.cpp scenario.cpp summary.cpp
-          truth.cpp virtual_network.cpp
+  SOURCES cores.cpp lockstep.cpp machine.cpp placement.cpp process_engine.cpp result_line.cpp scenario.cpp
+          summary.cpp truth.cpp virtual_network.cpp
   PUBLIC starling::network starling::node_config
   PRIVATE nlohmann_json::nlohmann_json)
 

@@ -15,6 +15,7 @@
 #include "base/descriptor.hpp"
 #include "base/spawn.hpp"
 #include "base/stop_signals.hpp"
+#include "sim/cores.hpp"
 #include "sim/machine.hpp"
 #include "sim/result_line.hpp"
 
@@ -135,6 +136,7 @@ class Flock {
       arguments.insert(arguments.end(), {"--crash-at-round", std::to_string(kill->second)});
     }
     auto channel = make_channel();
+    const OnCoreOf core(children_.size(), placement_.local.size());
     const pid_t id = spawn(arguments, {{channel.second.get(), STDIN_FILENO},
                                        {channel.second.get(), STDOUT_FILENO},
                                        {log_.second.get(), STDERR_FILENO},

@@ -10,6 +10,7 @@
 #include "base/descriptor.hpp"
 #include "base/spawn.hpp"
 #include "bench/engines/common.hpp"
+#include "sim/cores.hpp"
 #include "sim/lockstep.hpp"
 #include "sim/machine.hpp"
 #include "sim/process_engine.hpp"
@@ -42,6 +43,7 @@ double time_bare(const Scenario& scenario, const std::string& kind, std::uint64_
     ::socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data());
     const Descriptor childs_end(ends[1]);
     channels.emplace_back(ends[0]);
+    const OnCoreOf core(node, nodes);
     children.push_back(spawn(arguments, {{ends[1], STDIN_FILENO}, {ends[1], STDOUT_FILENO}}));
   }
   double total = 0;

@@ -21,6 +21,7 @@ using Time = std::chrono::milliseconds;
 
 constexpr std::size_t kMaxLogBacklog = 65536;
 constexpr Time kSlice{100};
+constexpr Time kQuickRound{40};  ///< In slower ones, waits on the socket alone would time out for nothing.
 constexpr Time kMetricsPeriod{10'000};
 
 Time clock_now() {
@@ -50,7 +51,7 @@ class Daemon final : private Transport {
     for (bool stop = false; !stop;) {
       now_ = clock_now();
       core_.tick(now_);
-      if (std::exchange(received_before_, core_.counters().received) != core_.counters().received) {
+      if (rounds_are_quick()) {
         run_rounds();
         emit();
       }
@@ -89,7 +90,15 @@ class Daemon final : private Transport {
   /// A reader of results that has stalled holds back the next epoch, so that none is lost.
   bool takes_reading() const { return core_.ready() && results_.backlog() == 0; }
 
-  /// While rounds are going by, waiting on the socket alone saves several system calls for each message.
+  /// Whether rounds have ended since the last look, and at short intervals.
+  bool rounds_are_quick() {
+    const std::uint64_t rounds = core_.counters().rounds - rounds_before_;
+    if (rounds == 0) return false;
+    rounds_before_ += rounds;
+    return now_ - std::exchange(last_round_, now_) < kQuickRound * static_cast<Time::rep>(rounds);
+  }
+
+  /// While rounds are quick, waiting on the socket alone saves several system calls for each message.
   /// Everything else gets its turn after a slice, or as soon as the epoch ends or the messages pause.
   void run_rounds() {
     const Time end = now_ + std::min(kSlice, core_.tick_interval());
@@ -210,9 +219,9 @@ class Daemon final : private Transport {
   std::optional<StatusServer> status_server_;
 
   Report report_;
-  Time now_{0}, next_watchdog_{0}, next_metrics_{0};
+  Time now_{0}, last_round_{0}, next_watchdog_{0}, next_metrics_{0};
   std::optional<Time> behind_since_;
-  std::uint64_t received_before_ = 0;
+  std::uint64_t rounds_before_ = 0;
   std::uint64_t logged_strangers_ = 0;
   bool status_served_ = false;
   bool holding_back_ = false;
