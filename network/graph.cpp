@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "network/huge_pages.hpp"
+#include "network/prefetch.hpp"
 
 namespace starling {
 
@@ -23,8 +24,8 @@ Graph::Graph(std::size_t nodes, std::span<const Link> links, std::vector<std::st
   constexpr std::size_t kLookAhead = 16;
   for (std::size_t i = 0; i < links.size(); ++i) {
     if (i + 2 * kLookAhead < links.size()) {
-      __builtin_prefetch(&starts_[links[i + 2 * kLookAhead].target]);
-      __builtin_prefetch(&sources_[starts_[links[i + kLookAhead].target]], 1);
+      fetch_ahead(&starts_[links[i + 2 * kLookAhead].target]);
+      fetch_ahead(&sources_[starts_[links[i + kLookAhead].target]]);
     }
     sources_[starts_[links[i].target]++] = links[i].source;
   }

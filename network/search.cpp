@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "network/prefetch.hpp"
+
 namespace starling {
 
 Search::Search(const Graph& graph, NodeId start) : hops(graph.size()), order{start} {
@@ -13,7 +15,7 @@ Search::Search(const Graph& graph, NodeId start) : hops(graph.size()), order{sta
   std::size_t level_end = 0;
   for (std::size_t head = 0; head < order.size() && order.size() < graph.size(); ++head) {
     // Rows are met in random order, and on a large graph waiting for each would take most of the time.
-    if (head + kLookAhead < order.size()) __builtin_prefetch(graph.sources(order[head + kLookAhead]).data());
+    if (head + kLookAhead < order.size()) fetch_ahead(graph.sources(order[head + kLookAhead]).data());
     if (head == level_end) {
       ++level;
       level_end = order.size();

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "network/huge_pages.hpp"
+#include "network/prefetch.hpp"
 
 namespace starling {
 
@@ -21,7 +22,7 @@ Lockstep::Lockstep(const Scenario& scenario, const Terms& terms, const Readings&
 
 void Lockstep::advance() {
   // The nodes' sources lie end to end, so the frames of the next few nodes can be fetched on the way.
-  constexpr std::ptrdiff_t kLookAhead = 24;
+  constexpr std::ptrdiff_t kLookAhead = 64;
   const std::span<const NodeId> last = graph_.sources(static_cast<NodeId>(nodes_.size() - 1));
   const NodeId* const end = last.data() + last.size();
   const std::size_t size = plan_.frame_size();
@@ -30,8 +31,8 @@ void Lockstep::advance() {
     std::size_t count = 0;
     for (const NodeId& source : graph_.sources(node)) {
       const double* coming = frames + (&source)[end - &source > kLookAhead ? kLookAhead : 0] * size;
-      __builtin_prefetch(coming);
-      __builtin_prefetch(coming + size - 1);
+      fetch_ahead(coming);
+      fetch_ahead(coming + size - 1);
       sources_[count++] = frames + source * size;
     }
     nodes_[node].advance(frames + node * size, {sources_.data(), count}, &next_frames_[node * size]);

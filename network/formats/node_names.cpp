@@ -7,6 +7,7 @@
 #include <cstring>
 
 #include "network/huge_pages.hpp"
+#include "network/prefetch.hpp"
 #include "network/text/words.hpp"
 
 namespace starling {
@@ -55,13 +56,14 @@ std::size_t NodeNames::find_slot(const Name& name) const {
 void NodeNames::prefetch(std::span<const Name> names) const {
   if (word_count_ < 10'000) return;  // all in the cache already
   const std::size_t mask = slots_.size() - 1;
-  for (const Name& name : names) __builtin_prefetch(&slots_[name.hash & mask]);
+  for (const Name& name : names) fetch_ahead(&slots_[name.hash & mask]);
   for (const Name& name : names) {
     std::size_t at = name.hash & mask;
     while (slots_[at].offset != 0 && slots_[at].hash != name.hash) at = (at + 1) & mask;
     if (slots_[at].offset == 0) continue;
-    __builtin_prefetch(words_.data() + slots_[at].offset - kPrefixBytes);
-    __builtin_prefetch(words_.data() + std::min(words_.size(), slots_[at].offset + name.text.size()));
+    fetch_ahead(words_.data() + slots_[at].offset - kPrefixBytes);
+    const std::size_t compared = std::max<std::size_t>(name.text.size(), 32);  // memcmp reads whole vectors
+    fetch_ahead(words_.data() + std::min(words_.size(), slots_[at].offset + compared - 1));
   }
 }
 
