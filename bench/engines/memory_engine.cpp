@@ -5,6 +5,7 @@
 #include <sys/resource.h>
 
 #include <Eigen/SparseCore>
+#include <array>
 
 #include "bench/engines/common.hpp"
 #include "sim/lockstep.hpp"
@@ -38,33 +39,60 @@ struct Cost {
   double round, product, bytes;
 };
 
-/// Whole runs to 1e-9, stopping rule included, in turn with as many products.
-Cost measure(std::size_t nodes, int turns) {
-  const double bytes_before = bytes_in_use();
-  const Scenario scenario = scenario_on(connected_like_the_paper(nodes), 1,
-                                        {.filter = Filter::from_roots({{0.4, 0}, {-0.1, 0.15}})});
-  std::vector<double> rounds;
-  std::vector<double> products;
-  double bytes = 0;
-  for (int turn = 0; turn < turns; ++turn) {
-    Lockstep network(scenario, scenario.terms, scenario.epochs[0]);
-    bytes = bytes_in_use() - bytes_before;
-    double start = seconds_now();
+/// A network, and what its turns have cost so far.
+class Contestant {
+ public:
+  explicit Contestant(std::size_t nodes)
+      : bytes_before_(bytes_in_use()),
+        scenario_(scenario_on(connected_like_the_paper(nodes), 1,
+                              {.filter = Filter::from_roots({{0.4, 0}, {-0.1, 0.15}})})) {
+    const Lockstep network(scenario_, scenario_.terms, scenario_.epochs[0]);
+    bytes_ = bytes_in_use() - bytes_before_;
+  }
+
+  /// Whole runs to 1e-9, stopping rule included, each followed by as many products.
+  void take_turn(int runs) {
+    const Matrix matrix = mixing_matrix(scenario_);
+    for (int run = 0; run < runs; ++run) time_products(matrix, time_rounds());
+  }
+  Cost cost() const { return {median(rounds_), median(products_), bytes_}; }
+
+ private:
+  std::uint64_t time_rounds() {
+    Lockstep network(scenario_, scenario_.terms, scenario_.epochs[0]);
+    const double start = seconds_now();
     while (network.running()) network.advance();
     const std::uint64_t count = network.nodes()[0].round();
-    rounds.push_back((seconds_now() - start) / static_cast<double>(count));
+    rounds_.push_back((seconds_now() - start) / static_cast<double>(count));
     if (network.nodes()[0].result().status != Status::converged)
       throw std::runtime_error("the run did not converge");
+    return count;
+  }
 
-    const Matrix matrix = mixing_matrix(scenario);
+  void time_products(const Matrix& matrix, std::uint64_t count) {
     Eigen::VectorXd state = Eigen::VectorXd::Ones(matrix.rows());
     Eigen::VectorXd next = state;
-    start = seconds_now();
+    const double start = seconds_now();
     for (std::uint64_t round = 0; round < count; ++round, state.swap(next)) next.noalias() = matrix * state;
-    products.push_back((seconds_now() - start) / static_cast<double>(count));
+    products_.push_back((seconds_now() - start) / static_cast<double>(count));
     if (std::abs(state.mean() - 1) > 1e-9) throw std::runtime_error("the product lost mass");
   }
-  return {median(rounds), median(products), bytes};
+
+  double bytes_before_;
+  Scenario scenario_;
+  double bytes_ = 0;
+  std::vector<double> rounds_, products_;
+};
+
+/// The sizes take turns, so that a slow spell of the machine falls on all of them.
+std::array<Cost, 3> measure_sizes() {
+  Contestant small(10'000), medium(100'000), large(1'000'000);
+  for (int turn = 0; turn < 5; ++turn) {
+    small.take_turn(9);
+    medium.take_turn(3);
+    large.take_turn(1);
+  }
+  return {small.cost(), medium.cost(), large.cost()};
 }
 
 double virtual_slowdown() {
@@ -82,9 +110,7 @@ double virtual_slowdown() {
 int main() {
   using namespace starling::bench;
   Figures figures;
-  const Cost small = measure(10'000, 15);
-  const Cost medium = measure(100'000, 7);
-  const Cost large = measure(1'000'000, 1);
+  const auto [small, medium, large] = measure_sizes();
   Figures::show("100,000 nodes: milliseconds a round", 1e3 * medium.round);
   figures.at_most("100,000 nodes: a round / an Eigen sparse product", medium.round / medium.product, 10);
   Figures::show("1,000,000 nodes: the same", large.round / large.product);

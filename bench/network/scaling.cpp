@@ -13,6 +13,7 @@
 #include <stdexcept>
 
 #include "base/files.hpp"
+#include "bench/figures.hpp"
 #include "network/draw.hpp"
 #include "network/random.hpp"
 #include "network/readings.hpp"
@@ -20,6 +21,7 @@
 namespace {
 
 using namespace starling;
+using bench::Figures;
 using Job = std::function<void()>;
 
 constexpr std::size_t kSmall = 100'000;
@@ -46,17 +48,24 @@ Cost measure(const Job& job) {
   return {seconds(usage.ru_utime) + seconds(usage.ru_stime), usage.ru_maxrss / 1024.0};
 }
 
-/// The best of several turns, less what an idle child costs.
-std::pair<Cost, Cost> measure_both(const Job& first, const Job& second, int turns) {
+/// The best of several turns, less what an idle child costs. In each turn `first` runs `repeats` times and
+/// its mean counts: a short job would otherwise find a quiet moment more easily than a long one.
+std::pair<Cost, Cost> measure_both(const Job& first, int repeats, const Job& second, int turns) {
   Cost idle, a, b;
-  const auto improve = [](Cost& best, const Job& job) {
-    const Cost cost = measure(job);
-    best = {std::min(best.seconds, cost.seconds), std::min(best.megabytes, cost.megabytes)};
+  const auto improve = [](Cost& best, const Job& job, int runs) {
+    double seconds = 0;
+    for (int run = 0; run < runs; ++run) {
+      const Cost cost = measure(job);
+      seconds += cost.seconds / runs;
+      best.megabytes = std::min(best.megabytes, cost.megabytes);
+    }
+    best.seconds = std::min(best.seconds, seconds);
   };
   for (int turn = 0; turn < turns; ++turn) {
-    improve(idle, [] {});
-    improve(a, first);
-    improve(b, second);
+    improve(
+        idle, [] {}, 1);
+    improve(a, first, repeats);
+    improve(b, second, 1);
   }
   const auto net = [&](Cost cost) {
     return Cost{cost.seconds - idle.seconds, cost.megabytes - idle.megabytes};
@@ -64,11 +73,15 @@ std::pair<Cost, Cost> measure_both(const Job& first, const Job& second, int turn
   return {net(a), net(b)};
 }
 
-void compare(std::string_view name, const Job& first, const Job& second, int turns = 3) {
-  const auto [a, b] = measure_both(first, second, turns);
-  fmt::print("  {:<42} time x{:<6.1f} memory x{:<5.1f} ({:.3f} to {:.3f} s, {:.0f} to {:.0f} MB)\n", name,
-             b.seconds / a.seconds, b.megabytes / a.megabytes, a.seconds, b.seconds, a.megabytes,
-             b.megabytes);
+double time_ratio(const Job& first, const Job& second) {
+  const auto [a, b] = measure_both(first, 1, second, 3);
+  return b.seconds / a.seconds;
+}
+
+void compare(Figures& figures, std::string_view name, const Job& small, const Job& large) {
+  const auto [a, b] = measure_both(small, kLarge / kSmall, large, 5);
+  figures.at_most(fmt::format("  {}: time ({:.2f} s)", name, b.seconds), b.seconds / a.seconds, 12);
+  figures.at_most(fmt::format("  {}: memory ({:.0f} MB)", name, b.megabytes), b.megabytes / a.megabytes, 12);
 }
 
 /// Four equal blocks, with half of a node's links inside its own.
@@ -144,32 +157,38 @@ class TemporaryFile {
   std::string path_;
 };
 
-void compare_edge_lists(std::string_view name, std::string_view stem) {
+void compare_edge_lists(Figures& figures, std::string_view name, std::string_view stem) {
   const auto contents = [&](std::size_t nodes) { return edge_list(nodes, stem); };
   const TemporaryFile small(kSmall, contents), large(kLarge, contents);
   compare(
-      name, [&] { read_network(small.path()); }, [&] { read_network(large.path()); });
+      figures, name, [&] { read_network(small.path()); }, [&] { read_network(large.path()); });
 }
 
-void compare_readings(std::string_view name) {
+void compare_readings(Figures& figures, std::string_view name) {
   const TemporaryFile small(kSmall, readings), large(kLarge, readings);
   compare(
-      name, [&] { read_readings(small.path(), Graph(kSmall, {}), true); },
-      [&] { read_readings(large.path(), Graph(kLarge, {}), true); }, 5);
+      figures, name, [&] { read_readings(small.path(), Graph(kSmall, {}), true); },
+      [&] { read_readings(large.path(), Graph(kLarge, {}), true); });
 }
 
 }  // namespace
 
 int main() {
-  fmt::print("Drawing follows the links (the square of the nodes would give x100, x1 and x1)\n");
-  compare("10 times the nodes, the same 5M links", drawing(kSmall, 50), drawing(kLarge, 5));
-  compare("the same 100k nodes, 10 times the links", drawing(kSmall, kDegree), drawing(kSmall, 10 * kDegree));
-  compare("a coin for each pair instead, 20k nodes", drawing(20'000, kDegree), drawing_every_pair(20'000));
+  Figures figures;
+  fmt::print("Drawing follows the links (the square of the nodes would give 100, 1 and 1)\n");
+  Figures::show("  10 times the nodes, the same 5M links",
+                time_ratio(drawing(kSmall, 50), drawing(kLarge, 5)));
+  Figures::show("  the same 100k nodes, 10 times the links",
+                time_ratio(drawing(kSmall, kDegree), drawing(kSmall, 10 * kDegree)));
+  Figures::show("  a coin for each pair instead, 20k nodes",
+                time_ratio(drawing(20'000, kDegree), drawing_every_pair(20'000)));
 
-  fmt::print("From 100,000 to 1,000,000 nodes at the same degree (target: at most about x12)\n");
-  compare("drawing, 10 links a node", drawing(kSmall, kDegree), drawing(kLarge, kDegree), 5);
-  compare("drawing and checking connection, 20 links", drawing_connected(kSmall), drawing_connected(kLarge));
-  compare_edge_lists("reading a shuffled edge list of numbers", "");
-  compare_edge_lists("reading a shuffled edge list of names", "mote-");
-  compare_readings("reading readings, in the nodes' order");
+  fmt::print("1,000,000 nodes / 100,000, at the same degree\n");
+  compare(figures, "drawing, 10 links a node", drawing(kSmall, kDegree), drawing(kLarge, kDegree));
+  compare(figures, "drawing and checking connection, 20 links", drawing_connected(kSmall),
+          drawing_connected(kLarge));
+  compare_edge_lists(figures, "reading a shuffled edge list of numbers", "");
+  compare_edge_lists(figures, "reading a shuffled edge list of names", "mote-");
+  compare_readings(figures, "reading readings, in the nodes' order");
+  return figures.exit_status();
 }
