@@ -82,10 +82,17 @@ void compare(Figures& figures, std::size_t nodes, double alpha, int turns) {
   const std::uint64_t rounds = run_lockstep(scenario).results[0][0].rounds;
   std::map<std::string, std::vector<double>> times;
   for (int turn = 0; turn < turns; ++turn) {
-    times["engine"].push_back(time_engine(scenario, false));
-    for (const char* kind : {"push", "pub", "udp"}) times[kind].push_back(time_bare(scenario, kind, rounds));
-    times["curve"].push_back(time_engine(scenario, true));
+    for (const std::string kind : {"udp", "push", "engine", "pub", "curve"}) {
+      times[kind].push_back(kind == "engine" || kind == "curve" ? time_engine(scenario, kind == "curve")
+                                                                : time_bare(scenario, kind, rounds));
+    }
   }
+  // The machine's speed drifts, so each ratio is taken within a turn.
+  const auto ratios = [&](const char* kind, const char* against) {
+    std::vector<double> each(turns);
+    for (int turn = 0; turn < turns; ++turn) each[turn] = times[against][turn] / times[kind][turn];
+    return each;
+  };
   const auto rate = [&](const char* kind) {
     return static_cast<double>(rounds * scenario.graph.link_count()) / median(times[kind]);
   };
@@ -94,10 +101,12 @@ void compare(Figures& figures, std::size_t nodes, double alpha, int turns) {
   Figures::show("  process engine, thousand frames a second", rate("engine") / 1e3);
   Figures::show("  bare PUSH/PULL", rate("push") / 1e3);
   Figures::show("  bare XPUB/SUB", rate("pub") / 1e3);
-  figures.at_least("  engine / the faster bare ZeroMQ", rate("engine") / std::max(rate("push"), rate("pub")),
-                   0.85);
-  Figures::show("  engine / bare UDP", rate("engine") / rate("udp"));
-  Figures::show("  engine with CURVE / engine", rate("curve") / rate("engine"));
+  const std::vector<double> shares = ratios("engine", rate("push") > rate("pub") ? "push" : "pub");
+  figures.at_least("  engine / the faster bare ZeroMQ", median(shares), 0.85);
+  Figures::show("    in the worst turn", *std::min_element(shares.begin(), shares.end()));
+  Figures::show("    in the best turn", *std::max_element(shares.begin(), shares.end()));
+  Figures::show("  engine / bare UDP", median(ratios("engine", "udp")));
+  Figures::show("  engine with CURVE / engine", median(ratios("curve", "engine")));
 }
 
 }  // namespace
@@ -107,7 +116,7 @@ void compare(Figures& figures, std::size_t nodes, double alpha, int turns) {
 int main(int argc, char** argv) {
   starling::bench::Figures figures;
   const std::string_view only = argc > 1 ? argv[1] : "";
-  if (only != "600") starling::bench::compare(figures, 48, 0.4, 7);
-  if (only != "48") starling::bench::compare(figures, 600, 0.5, 3);
+  if (only != "600") starling::bench::compare(figures, 48, 0.4, 15);
+  if (only != "48") starling::bench::compare(figures, 600, 0.5, 7);
   return figures.exit_status();
 }
