@@ -112,13 +112,15 @@ TEST_CASE("malformed, replayed, non-finite and far-off messages are counted and 
   send_changed([](wire::Message& message) { message.set_frame(1, NAN); });
   send_changed([](wire::Message& message) { message.set_round(message.round() + 50); });
   send_changed([](wire::Message& message) { message.set_incarnation(99); });
+  send_changed([](wire::Message& message) { message.set_attempt(1); });
+  send_changed([](wire::Message& message) { message.set_epoch(1); });
   for (const std::string& old : pair.delivered[1]) pair[0].receive(0, old);
 
   const Health::Counters& after = pair[0].counters();
   CHECK(after.malformed - before.malformed == 6);
   CHECK(after.non_finite == 1);
   CHECK(after.too_far_ahead == 1);
-  CHECK(after.replayed - before.replayed == 1 + pair.delivered[1].size());
+  CHECK(after.replayed - before.replayed == 3 + pair.delivered[1].size());
   expect_mean(pair, 2.5);
 }
 
@@ -135,6 +137,27 @@ TEST_CASE("a recording of an earlier run cannot pass for the neighbour") {
   for (const std::string& old : recording) pair[0].receive(0, old);
   expect_mean(pair, 1.5);
   CHECK(pair[0].counters().recoveries == 0);
+}
+
+TEST_CASE("a recovery goes past its roll call only once the neighbour has passed its own") {
+  Pair pair;
+  pair.submit(1, 4);
+  // Node 1 claims to be in attempt 1, which takes both there. Its word on the roll call is lost.
+  pair.exchange(100, [](std::string& bytes) {
+    wire::Message message;
+    REQUIRE(message.ParseFromString(bytes));
+    if (message.sender() != 1 || !message.has_status()) return;
+    wire::Status& status = *message.mutable_status();
+    status.set_verified(false);
+    status.set_counts_you(status.attempt() == 1);
+    status.set_attempt(1);
+    bytes = message.SerializeAsString();
+  });
+  CHECK(pair[0].health().attempt == 1);
+  CHECK(pair[0].health().round == Pair::options(0).terms.hop_bound);
+
+  for (int tick = 0; tick < 4; ++tick) pair.tick();
+  expect_mean(pair, 2.5);
 }
 
 TEST_CASE("a neighbour that waits a day for its reading is not dead") {

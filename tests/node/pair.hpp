@@ -2,6 +2,7 @@
 
 #include <array>
 #include <deque>
+#include <functional>
 #include <optional>
 #include <starling/core.hpp>
 
@@ -38,11 +39,12 @@ class Pair {
     for (End& end : ends) end.core->tick(now_);
     now_ += ends[0].core->tick_interval();
   }
-  /// Delivers until nothing is under way, or for `most` turns.
-  void exchange(std::size_t most = 10'000) {
+  /// Delivers until nothing is under way, or for `most` turns. `alter` sees each message on its way.
+  void exchange(std::size_t most = 10'000, const std::function<void(std::string&)>& alter = {}) {
     for (; most > 0 && !(ends[0].outbox.empty() && ends[1].outbox.empty()); --most) {
       for (std::size_t from = 0; from < 2; ++from) {
         if (ends[from].outbox.empty()) continue;
+        if (alter) alter(ends[from].outbox.front());
         delivered[from].push_back(ends[from].outbox.front());
         ends[from].outbox.pop_front();
         (*this)[1 - from].receive(0, delivered[from].back());
