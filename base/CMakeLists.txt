@@ -4,7 +4,7 @@ find_package(nlohmann_json REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED GLOBAL)
 
 starling_library(base
-  SOURCES encoding.cpp error.cpp files.cpp toml_table.cpp spawn.cpp stop_signals.cpp
+  SOURCES encoding.cpp error.cpp files.cpp toml_table.cpp spawn.cpp spelling.cpp stop_signals.cpp
   PUBLIC fmt::fmt
   PRIVATE tomlplusplus::tomlplusplus)
 

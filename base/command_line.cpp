@@ -7,6 +7,8 @@
 #include <cmath>
 #include <starling/error.hpp>
 
+#include "base/spelling.hpp"
+
 namespace starling {
 namespace {
 
@@ -28,6 +30,36 @@ void assign(std::string& value, const std::string& text, const std::string& /*fl
 template <class Value>
 void assign(std::optional<Value>& value, const std::string& text, const std::string& flag) {
   assign(value.emplace(), text, flag);
+}
+
+/// Names the word that the parser could not place, if there is one. It is the cause even when the parser
+/// complains of something else, such as the required flag that it was meant to be.
+std::optional<std::string> stray_word(const CLI::App& program) {
+  const std::vector<CLI::App*> chosen = program.get_subcommands();
+  const CLI::App& command = chosen.empty() || program.remaining_size() > 0 ? program : *chosen[0];
+  std::vector<std::string> words = command.remaining();
+  std::erase(words, "--");
+  if (words.empty()) return std::nullopt;
+  const auto flag = std::find_if(words.begin(), words.end(),
+                                 [](const std::string& word) { return word.size() > 1 && word[0] == '-'; });
+  const std::vector<const CLI::App*> subcommands = command.get_subcommands({});
+  const bool is_flag = flag != words.end() && (subcommands.empty() || flag == words.begin());
+  const std::string word = is_flag ? flag->substr(0, flag->find('=')) : words[0];
+
+  std::vector<std::string_view> known;
+  if (is_flag) {
+    for (const CLI::Option* option : command.get_options())
+      known.insert(known.end(), option->get_lnames().begin(), option->get_lnames().end());
+  } else if (subcommands.empty() || !chosen.empty()) {
+    return fmt::format("unexpected argument '{}' (see --help)", printable(word));
+  } else {
+    for (const CLI::App* subcommand : subcommands) known.emplace_back(subcommand->get_name());
+  }
+  const std::string bare = word.substr(std::min(word.size(), word.find_first_not_of('-')));
+  const std::string_view nearest = bare.size() > 2 ? nearest_word(bare, known) : "";
+  return fmt::format("unknown {} '{}'{}", is_flag ? "flag" : "subcommand", printable(word),
+                     nearest.empty() ? " (see --help)"
+                                     : fmt::format("; did you mean '{}{}'?", is_flag ? "--" : "", nearest));
 }
 
 }  // namespace
@@ -96,7 +128,7 @@ int Program::run(int argc, char** argv, const std::function<int()>& body) {
   } catch (const CLI::Success& request) {
     return app_->exit(request);
   } catch (const CLI::ParseError& error) {
-    return complain(fmt::format("{} (see --help)", error.what()), 2);
+    return complain(stray_word(*app_).value_or(fmt::format("{} (see --help)", error.what())), 2);
   } catch (const InputError& error) {
     return complain(error.what(), 2);
   } catch (const std::exception& error) {

@@ -36,7 +36,4 @@ class TomlValue {
   std::shared_ptr<const Place> place_;
 };
 
-/// The word in `known` that `word` is most likely a slip for, or an empty view.
-std::string_view nearest_word(std::string_view word, std::initializer_list<std::string_view> known);
-
 }  // namespace starling

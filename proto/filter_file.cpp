@@ -7,7 +7,7 @@
 
 #include "base/encoding.hpp"
 #include "base/files.hpp"
-#include "base/toml_table.hpp"
+#include "base/spelling.hpp"
 
 namespace starling {
 namespace {

@@ -45,7 +45,8 @@ std::vector<Row> summary_rows(const Design& design, const DesignOptions& options
   const Evidence& evidence = *design.evidence;
   std::string rate =
       fmt::format("{:.4g} a round, against {:.4g} with no filter", evidence.mean_rate, evidence.plain_rate);
-  if (evidence.plain_rate < -1e-9 && evidence.mean_rate < 0) {
+  const bool plain_settles = evidence.plain_rate < -1e-9;
+  if (plain_settles && evidence.mean_rate < 0) {
     rate += fmt::format(" ({:.2f} times)", evidence.mean_rate / evidence.plain_rate);
   }
   if (evidence.trials > 0) {
@@ -58,9 +59,11 @@ std::vector<Row> summary_rows(const Design& design, const DesignOptions& options
   } else {
     rows.push_back({"rate", rate});
   }
+  const bool falls_back = !plain_settles && evidence.plain_rounds;
   rows.push_back({fmt::format("rounds to {:g}", options.tolerance),
-                  fmt::format("{}, against {} with no filter", rounds_text(evidence.rounds),
-                              rounds_text(evidence.plain_rounds))});
+                  fmt::format("{}, against {} with no filter{}", rounds_text(evidence.rounds),
+                              rounds_text(evidence.plain_rounds),
+                              falls_back ? " (where the guard falls back on the lazy iteration)" : "")});
   return rows;
 }
 

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "base/toml_table.hpp"
+#include "base/spelling.hpp"
 #include "network/formats/adjacency.hpp"
 #include "network/formats/formats.hpp"
 #include "network/text/numbers.hpp"

@@ -134,6 +134,28 @@ TEST_CASE("bad input gets status 2, one message and no file") {
   }
 }
 
+TEST_CASE("a mistyped word is named, with what it may stand for") {
+  const auto complaint = [](std::vector<std::string> arguments) {
+    const test::Finished run = design(std::move(arguments));
+    CHECK(run.status == 2);
+    return run.err.substr(run.err.find(": ") + 2);
+  };
+  CHECK(complaint({"inspct", "a.csv", "--json"}) == "unknown subcommand 'inspct'; did you mean 'inspect'?\n");
+  CHECK(complaint({"filter", "a.csv", "--degre", "3"}) ==
+        "unknown flag '--degre'; did you mean '--degree'?\n");
+  CHECK(complaint({"filter", "--sed=3"}) == "unknown flag '--sed'; did you mean '--seed'?\n");
+  CHECK(complaint({"filter", "a.csv", "--colour"}) == "unknown flag '--colour' (see --help)\n");
+  CHECK(complaint({"filter", "a.csv", "b\n.csv"}) == "unexpected argument 'b\\x0a.csv' (see --help)\n");
+  CHECK(complaint({}) == "A subcommand is required (see --help)\n");
+}
+
+TEST_CASE("a plain iteration that never settles is not credited with the fallback's rounds") {
+  const test::Scratch files;
+  const test::Finished ring =
+      design({"filter", files.write("ring.txt", "a b\nb c\nc d\nd a\n"), "-o", files.path("filter.json")});
+  CHECK(contains(ring.out, "with no filter (where the guard falls back on the lazy iteration)"));
+}
+
 TEST_CASE("every subcommand's help has examples") {
   for (const std::string name : {"inspect", "density", "filter", "compare"}) {
     CHECK(contains(design({name, "--help"}).out, "Examples:\n  starling-design " + name));
