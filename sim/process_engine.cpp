@@ -211,7 +211,9 @@ class Flock {
     ++finished_;
     if (WIFSIGNALED(status) || WEXITSTATUS(status) == 0) return;
     read_log();
-    recent_log_.erase(recent_log_.find_last_not_of('\n') + 1);
+    // The log is shared. A node's dying words, unlike its other lines, do not carry its name.
+    const std::size_t last_words = recent_log_.rfind("starling-node: ");
+    recent_log_.resize(std::min(recent_log_.find('\n', last_words), recent_log_.find_last_not_of('\n') + 1));
     throw std::runtime_error(fmt::format("node '{}' ended with status {}: {}",
                                          scenario_.graph.name(child.node), WEXITSTATUS(status),
                                          recent_log_.substr(recent_log_.rfind('\n') + 1)));

@@ -1,6 +1,6 @@
 #include "node/daemon/daemon.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <poll.h>
 
 #include <algorithm>
@@ -23,6 +23,7 @@ constexpr std::size_t kMaxLogBacklog = 65536;
 constexpr Time kSlice{100};
 constexpr Time kQuickRound{40};  ///< In slower ones, waits on the socket alone would time out for nothing.
 constexpr Time kMetricsPeriod{10'000};
+constexpr Time kQuietStart{3'000};
 
 Time clock_now() {
   return std::chrono::duration_cast<Time>(std::chrono::steady_clock::now().time_since_epoch());
@@ -158,7 +159,22 @@ class Daemon final : private Transport {
     return format == ReportFormat::json ? report_json(config_, report_) : report_metrics(config_, report_);
   }
 
+  /// A node that is started before its neighbours must not look as if it hung.
+  void name_the_unheard() {
+    std::vector<std::string> names;
+    for (const Health::Peer& peer : core_.health().neighbours) {
+      if (peer.state == "unheard") names.push_back(fmt::format("'{}'", peer.name));
+    }
+    if (names.empty()) return;
+    log(fmt::format("no word yet from {}; waiting up to {:g} s from the start", fmt::join(names, ", "),
+                    config_.core.startup_wait.count() / 1e3));
+  }
+
   void do_chores() {
+    if (now_ >= quiet_until_) {
+      quiet_until_ = Time::max();
+      name_the_unheard();
+    }
     if (const auto interval = notifier_.watchdog_interval(); interval && now_ >= next_watchdog_) {
       notifier_.send("WATCHDOG=1");
       next_watchdog_ = now_ + *interval;
@@ -180,7 +196,7 @@ class Daemon final : private Transport {
 
   /// Sleeps until there may be work, if `idle`. False when the node is told to stop.
   bool wait(bool idle) {
-    Time deadline = now_ + std::min(core_.tick_interval(), kMetricsPeriod);
+    Time deadline = std::min(now_ + std::min(core_.tick_interval(), kMetricsPeriod), quiet_until_);
     if (takes_reading()) deadline = std::min(deadline, source_.deadline());
     if (notifier_.watchdog_interval()) deadline = std::min(deadline, next_watchdog_);
     const bool held_back = std::exchange(holding_back_, results_.backlog() > 0) && !holding_back_;
@@ -220,6 +236,7 @@ class Daemon final : private Transport {
 
   Report report_;
   Time now_{0}, last_round_{0}, next_watchdog_{0}, next_metrics_{0};
+  Time quiet_until_ = clock_now() + kQuietStart;
   std::optional<Time> behind_since_;
   std::uint64_t rounds_before_ = 0;
   std::uint64_t logged_strangers_ = 0;

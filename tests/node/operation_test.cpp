@@ -1,4 +1,5 @@
 #include <doctest/doctest.h>
+#include <fmt/core.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
@@ -28,6 +29,17 @@ TEST_CASE("each line is an epoch, rubbish makes a relay, and the end of input en
   for (const NodeId node : cluster.all()) CHECK(cluster[node].wait().status == 0);
   CHECK(test::contains(cluster[0].errors(),
                        "holds 'broken', which is not a finite number; relaying in epoch 1"));
+}
+
+TEST_CASE("a node that starts alone says whom it waits for") {
+  Cluster cluster(test::ring(3));
+  cluster.start(0, {"--value", "1"});
+  const std::string expected = fmt::format("no word yet from '{}', '{}'; waiting up to",
+                                           cluster.configs[1].name, cluster.configs[2].name);
+  REQUIRE(test::eventually([&] { return test::contains(cluster[0].errors(), expected); }));
+  cluster.start(1, {"--value", "2"});
+  cluster.start(2, {"--value", "6"});
+  cluster.expect(cluster.all(), 0, Status::converged, 3);
 }
 
 TEST_CASE("files and commands are polled when a neighbour starts an epoch, and a relay follows too") {
