@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <filesystem>
 #include <starling/design.hpp>
 #include <starling/error.hpp>
 
@@ -98,13 +100,40 @@ void check_combinations(const SimFlags& flags) {
             "--restart brings back the nodes of --kill, and there are none");
 }
 
+std::vector<Readings> read_epochs(const std::string& path, bool series, const Graph& graph, Mode mode) {
+  if (series) return read_series(path, graph, mode == Mode::exact);
+  std::vector<Readings> epochs;
+  epochs.push_back(read_readings(path, graph, mode == Mode::exact));
+  return epochs;
+}
+
+/// Whether the file, read this way, gives most nodes a reading. A pipe cannot be read a second time.
+bool fits(const std::string& path, bool series, const Graph& graph) {
+  try {
+    if (std::error_code error; !std::filesystem::is_regular_file(path, error)) return false;
+    const std::vector<Readings> epochs = read_epochs(path, series, graph, Mode::exact);
+    const std::size_t relays =
+        std::count(epochs[0].values.begin(), epochs[0].values.end(), std::vector<double>());
+    return graph.size() - relays > std::max<std::size_t>(2, relays);
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 std::vector<Readings> load_readings(const SimFlags& flags, const Graph& graph, Mode mode) {
   std::vector<Readings> epochs;
-  if (flags.series) {
-    epochs = read_series(*flags.series, graph, mode == Mode::exact);
-  } else {
-    epochs.push_back(flags.values ? read_readings(*flags.values, graph, mode == Mode::exact)
-                                  : random_readings(graph.size(), Random::derive(flags.seed, kReadings)));
+  const bool series = flags.series.has_value();
+  const std::optional<std::string>& path = series ? flags.series : flags.values;
+  if (!path) {
+    epochs.push_back(random_readings(graph.size(), Random::derive(flags.seed, kReadings)));
+    return epochs;
+  }
+  try {
+    epochs = read_epochs(*path, series, graph, mode);
+  } catch (const InputError& error) {
+    if (!fits(*path, !series, graph)) throw;
+    throw InputError(fmt::format("{}; a file with a {} for each node goes with {}", error.what(),
+                                 series ? "row" : "column", series ? "--values" : "--series"));
   }
   print_notes(epochs.at(0).notes);
   return epochs;

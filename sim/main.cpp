@@ -62,6 +62,8 @@ int simulate(const SimFlags& flags, Ranks* ranks) {
   summary.engine = flags.engine;
   summary.seconds = taken.count();
   fmt::print("{}", flags.json ? summary_json(scenario, run, summary) : summary_text(scenario, run, summary));
+  if (flags.filter && filter_fell_short(scenario, summary))
+    print_notes({"the filter was far slower than its file predicts; was it designed for another network?"});
   if (flags.report) write_file(*flags.report, simulation_report(flags.network.path, scenario, run, summary));
   return summary.exit_status();
 }

@@ -61,7 +61,7 @@ void add_row(std::string& text, std::string_view name, const std::string& value)
 void describe_epoch(std::string& text, const Scenario& scenario, const EpochSummary& epoch) {
   const Result& result = epoch.worst;
   add_row(text, "status",
-          fmt::format("{} ({} of {} nodes finished)", to_string(result.status), epoch.finished,
+          fmt::format("{} ({} of {} nodes reported)", to_string(result.status), epoch.finished,
                       scenario.graph.size()));
   if (result.status == Status::failed) add_row(text, "reason", result.reason);
   if (!result.missing.empty())
@@ -122,6 +122,16 @@ Summary summarize(const Scenario& scenario, const Run& run) {
       epoch.truth.emplace(average->begin(), average->end());
   }
   return summary;
+}
+
+bool filter_fell_short(const Scenario& scenario, const Summary& summary) {
+  const Terms& terms = scenario.terms;
+  const double rate = terms.filter.predicted_rate.value_or(0);
+  if (rate >= 0 || summary.status != Status::converged) return false;
+  constexpr double kAllDigits = 37;  // ln(error) can fall no further in double precision
+  const double promised = kAllDigits / -rate + 2.0 * (terms.diameter + terms.filter.degree());
+  return std::any_of(summary.epochs.begin(), summary.epochs.end(),
+                     [&](const EpochSummary& epoch) { return epoch.rounds > 2 * promised; });
 }
 
 std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary) {

@@ -30,6 +30,9 @@ struct Summary {
 
 Summary summarize(const Scenario& scenario, const Run& run);
 
+/// Whether a run without faults took far more rounds than its filter's predicted rate allows.
+bool filter_fell_short(const Scenario& scenario, const Summary& summary);
+
 std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary);
 std::string summary_json(const Scenario& scenario, const Run& run, const Summary& summary);
 

@@ -181,6 +181,32 @@ TEST_CASE("bad input exits with 2 and one message that names the place and the c
   refused({files.square, "--engine", "memory", "--partition", "a,z@1-2"}, "FROM,TO@START-END");
 }
 
+TEST_CASE("readings given with the wrong flag are told the right one") {
+  const Files files;
+  const auto complaint = [&](const std::string& flag, const std::string& path) {
+    const test::Finished run = test::run(command({files.square, flag, path}));
+    CHECK(run.status == 2);
+    return run.err;
+  };
+  CHECK(complaint("--values", files.write("series.csv", "a,b,c,d\n1,2,3,4\n")).ends_with("with --series\n"));
+  CHECK(complaint("--series", files.values).ends_with("with --values\n"));
+  CHECK_FALSE(
+      test::contains(complaint("--values", files.write("short.csv", "node,value\na,1\n")), "--series"));
+}
+
+TEST_CASE("a filter that was designed for another network gets a note") {
+  const Files files;
+  const auto doubted = [&](const std::string& designed_for) {
+    const std::string filter = files.path("filter.json");
+    REQUIRE(test::run({test::program("starling-design"), "filter", designed_for, "-o", filter}).status == 0);
+    const test::Finished run = test::run(command({files.square, "--engine", "memory", "--filter", filter}));
+    CHECK(run.status == 0);
+    return test::contains(run.err, "designed for another network?");
+  };
+  CHECK_FALSE(doubted(files.square));
+  CHECK(doubted(files.write("ring.txt", "a b\nb c\nc d\nd a\n")));
+}
+
 TEST_SUITE("paper") {
   TEST_CASE("600 processes agree on the mean") {
     const Json run = simulate({test::source_file("examples/paper.toml")});
