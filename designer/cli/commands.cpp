@@ -156,7 +156,7 @@ FilterCommand::FilterCommand(Command parent)
   command_.option("--margin", "M", options_.margin,
                   "Widens the region of normalized (by default 1.2) or sampled (1)");
   command_.option("--hops", "H", hops_,
-                  "The nodes' hop bound, for counting rounds (by default the diameter)");
+                  "The diameter in the nodes' settings, for counting rounds (by default the true one)");
   add_design_flags();
 }
 

@@ -37,7 +37,7 @@ struct DesignOptions {
   /// `automatic` and `sampled`, 40 for the others, and fewer for large models.
   std::optional<std::size_t> trials;
   double link_loss = 0;  ///< Each link may be missing with this probability, which makes a graph a model.
-  /// H, the hop bound that the nodes will use, for counting rounds. Unset: the diameter.
+  /// The `Terms::diameter` that the nodes will use, for counting rounds. Unset: the true diameter.
   std::optional<std::size_t> hops;
 
   double alpha = 1;     ///< α, in (0, 1].

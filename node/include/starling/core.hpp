@@ -25,8 +25,8 @@ struct Terms {
   Filter filter;
   double tolerance = 1e-9;  ///< An epoch ends when bound ≤ tolerance.
   std::uint32_t nodes = 1;
-  std::uint32_t diameter = 1;   ///< At least the longest shortest path of the whole network, and at least 1.
-  std::uint32_t hop_bound = 1;  ///< The same for what is left after failures; at least `diameter`.
+  std::uint32_t diameter = 1;   ///< The network's longest shortest path, at least 1. Too low costs time.
+  std::uint32_t hop_bound = 1;  ///< The most that it may be, also after failures; at least `diameter`.
   /// 0: a value needs every node to have taken part or been found gone by one that did. Otherwise this
   /// many participants, a majority, may also finish without knowing what became of the rest.
   std::uint32_t quorum = 0;
