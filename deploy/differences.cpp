@@ -91,8 +91,9 @@ std::vector<std::string> differences(const NodeConfig& before, const NodeConfig&
     if (then[i] != now[i])
       phrases.push_back(fmt::format("{} {} -> {}", now[i].first, then[i].second, now[i].second));
   }
-  if (before.core.terms.filter != after.core.terms.filter) {
-    phrases.push_back(fmt::format("new filter of degree {}", after.core.terms.filter.degree()));
+  if (const Filter& filter = after.core.terms.filter; filter != before.core.terms.filter) {
+    phrases.push_back(filter.plain() ? "now no filter"
+                                     : fmt::format("new filter of degree {}", filter.degree()));
   }
   compare_neighbours(before, after, phrases);
   return phrases;

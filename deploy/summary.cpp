@@ -41,7 +41,7 @@ std::string summary_text(const FleetReport& report, const FleetOptions& options)
       "{}: {} on {}, {}, diameter {}, hop bound {}\n{} mode, tolerance {}, {}, {}\n", options.folder,
       counted(terms.nodes, "node"), counted(report.machines, "host"), counted(report.links, "link"),
       terms.diameter, terms.hop_bound, to_string(terms.mode), terms.tolerance,
-      options.settings.filter ? fmt::format("filter of degree {}", terms.filter.degree()) : "no filter",
+      terms.filter.plain() ? "no filter" : fmt::format("filter of degree {}", terms.filter.degree()),
       options.settings.no_encryption ? "not encrypted" : "encrypted");
   text += change_lines(report.bundles);
   for (const BundleReport& bundle : report.bundles) {
@@ -57,7 +57,7 @@ std::string summary_text(const FleetReport& report, const FleetOptions& options)
   for (const FleetFolder::Backup& backup : report.backups) {
     text += fmt::format("saved     the former {} as {}\n", backup.file, backup.copy);
   }
-  return options.dry_run ? text + "dry run: nothing was written\n" : text;
+  return options.dry_run ? text + "dry run: a real run would do the above; nothing was written\n" : text;
 }
 
 std::string summary_json(const FleetReport& report, const FleetOptions& options) {

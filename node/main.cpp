@@ -65,8 +65,9 @@ int report_check(const NodeConfig& config, const std::string& secret_key, bool j
                quote(config.name), config.peers.size(), degree,
                encrypted ? quote(public_key_of(secret_key)) : "null");
   } else {
-    fmt::print("ok: node {}, {} neighbour{}, filter of degree {}, {}\n", config.name, config.peers.size(),
-               config.peers.size() == 1 ? "" : "s", degree,
+    fmt::print("ok: node {}, {} neighbour{}, {}, {}\n", config.name, config.peers.size(),
+               config.peers.size() == 1 ? "" : "s",
+               config.core.terms.filter.plain() ? "no filter" : fmt::format("filter of degree {}", degree),
                encrypted ? "public key " + public_key_of(secret_key) : "not encrypted");
   }
   return 0;

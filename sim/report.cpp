@@ -75,7 +75,7 @@ std::string simulation_report(const std::string& network_name, const Scenario& s
                       .x = {.label = "Round", .least = 0, .whole_numbers = true},
                       .y = {.label = "Largest error at any node", .log = true}};
   const Filter& filter = scenario.terms.filter;
-  if (filter.coefficients != Filter().coefficients || filter.alpha != 1) {
+  if (!filter.plain()) {
     chart.series.push_back(
         trace(scenario, filter, *truth, fmt::format("Filter of degree {}", filter.degree())));
   }

@@ -156,6 +156,16 @@ TEST_CASE("a new topology keeps the keys, even of a node that left, and the summ
   CHECK_FALSE(contains(site.deploy(), "cellar"));
 }
 
+TEST_CASE("the summary says when a fleet gains a filter, and when it has none") {
+  const Site site;
+  site.deploy();
+  const std::string filter = site.write("filter.json", R"({"coefficients": [0.25, 0.25, 0.5]})");
+  check_has(site.deploy({"--filter", filter}), ": new filter of degree 2");
+  const std::string summary = site.deploy();
+  check_has(summary, ", no filter, ");
+  check_has(summary, ": now no filter");
+}
+
 TEST_CASE("rotating a key changes that key alone and saves each old one") {
   const Site site;
   site.deploy();

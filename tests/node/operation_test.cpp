@@ -143,7 +143,10 @@ TEST_CASE("systemd hears of readiness, the watchdog and the stop") {
 
 TEST_CASE("--check tries the configuration, the filter, the key and --value without running") {
   Cluster cluster(test::complete(2));
-  CHECK(test::run(cluster.command(0, {"--check"})).out.starts_with("ok: node 0, 1 neighbour"));
+  const auto checked = [&] { return test::run(cluster.command(0, {"--check"})).out; };
+  CHECK(checked().starts_with("ok: node 0, 1 neighbour, filter of degree 1,"));
+  cluster.files.write("filter.json", R"({"coefficients": [0, 1]})");
+  CHECK(checked().starts_with("ok: node 0, 1 neighbour, no filter,"));
   const auto refused = [&](const std::vector<std::string>& flags, std::string_view cause) {
     const test::Finished run = test::run(cluster.command(0, flags));
     CHECK(run.status == 2);

@@ -38,6 +38,8 @@ struct Filter {
   std::string design = "{}";
 
   std::size_t degree() const { return coefficients.size() - 1; }
+  /// Whether this is the plain iteration: p(λ) = λ and α = 1.
+  bool plain() const { return alpha == 1 && coefficients == Filter().coefficients; }
   /// p(λ), from the roots when there are any.
   std::complex<double> operator()(std::complex<double> lambda) const;
   /// Empty for a filter that a node can run; otherwise what is wrong with it.
