@@ -6,6 +6,7 @@
 #include <csignal>
 #include <filesystem>
 #include <starling/error.hpp>
+#include <utility>
 
 #include "base/command_line.hpp"
 #include "base/quote.hpp"
@@ -26,7 +27,7 @@ struct Flags {
   std::string config;
   std::optional<std::string> value, secret_key;
   bool check = false, status = false, prometheus = false, json = false;
-  std::optional<std::uint64_t> crash_at_round, die_with;
+  std::optional<std::uint64_t> crash_at_round, die_with, hold;
 };
 
 std::string load_secret_key(const NodeConfig& config, const Flags& flags) {
@@ -78,6 +79,10 @@ int run(const Flags& flags) {
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
     if (static_cast<std::uint64_t>(::getppid()) != *flags.die_with) return 1;
   }
+  if (flags.hold &&
+      (!std::in_range<int>(*flags.hold) || ::fcntl(static_cast<int>(*flags.hold), F_GETFD) < 0)) {
+    throw InputError(fmt::format("--hold: descriptor {} is not open", *flags.hold));
+  }
   const NodeConfig config = read_config(flags.config);
   if (flags.status || flags.prometheus) {
     if (!config.status) throw InputError(flags.config, 0, "there is no status address in [output] to ask");
@@ -88,7 +93,7 @@ int run(const Flags& flags) {
   const std::string secret_key = load_secret_key(config, flags);
   const std::unique_ptr<ReadingSource> source = choose_source(config, flags);
   if (flags.check) return report_check(config, secret_key, flags.json);
-  return run_daemon(config, *source, {secret_key, flags.crash_at_round});
+  return run_daemon(config, *source, {secret_key, flags.crash_at_round, flags.hold});
 }
 
 }  // namespace
@@ -113,5 +118,6 @@ int main(int argc, char** argv) {
                  "Read the key from here, not from secret_key_file");
   command.option("--crash-at-round", "R", flags.crash_at_round, "For simulations: die after R rounds");
   command.option("--die-with", "PID", flags.die_with, "For simulations: die when this parent does");
+  command.option("--hold", "FD", flags.hold, "For simulations: keep still until this pipe is closed");
   return program.run(argc, argv, [&] { return starling::run(flags); });
 }

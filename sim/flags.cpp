@@ -175,7 +175,8 @@ void SimFlags::add_to(Command command) {
   command.option("--max-rounds", "R", max_rounds, "Fail after this many; default 10000000");
   command.option("--engine", "process|memory", engine, "Real daemons, or the same code in this process");
   command.option("--kill", "NODE@ROUND", kills, "Crash a node after that many rounds; may repeat");
-  command.option("--timeout", "SECONDS", timeout, "Until a silent node is gone; default 2 + links/2000");
+  command.option("--timeout", "SECONDS", timeout,
+                 "Until a silent node is gone; the default grows with the network");
   command.option("--hop-bound", "H", hop_bound, "The diameter that survivors may have");
   command.option("--quorum", "N", quorum, "Let this many nodes finish even when the network is split");
   command.flag("--tcp", tcp, "Process engine: TCP on loopback, not ipc");

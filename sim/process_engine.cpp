@@ -73,6 +73,7 @@ class Flock {
       if (options_.progress) options_.progress("starting", children_.size(), placement_.local.size());
       release = may_release();
     }
+    gate_.first.close();
     while (!release && !may_release()) handle_events(placement_.may_release ? 20 : 1000);
     measure_memory();
 
@@ -130,8 +131,9 @@ class Flock {
       config.peers.push_back(placement_.peers[neighbour.index]);
     const MemoryFile text(to_toml(config));
 
-    std::vector<std::string> arguments{options_.program, text.path(), "--die-with",
-                                       std::to_string(::getpid())};
+    std::vector<std::string> arguments{options_.program, text.path(),
+                                       "--die-with",     std::to_string(::getpid()),
+                                       "--hold",         std::to_string(gate_.second.get())};
     if (const auto kill = scenario_.kills.find(node); kill != scenario_.kills.end()) {
       arguments.insert(arguments.end(), {"--crash-at-round", std::to_string(kill->second)});
     }
@@ -140,6 +142,7 @@ class Flock {
     const pid_t id = spawn(arguments, {{channel.second.get(), STDIN_FILENO},
                                        {channel.second.get(), STDOUT_FILENO},
                                        {log_.second.get(), STDERR_FILENO},
+                                       {gate_.second.get(), gate_.second.get()},
                                        text.passed(),
                                        filter_.passed(),
                                        key.passed()});
@@ -247,6 +250,9 @@ class Flock {
   const MemoryFile filter_;
   const Descriptor events_{::epoll_create1(EPOLL_CLOEXEC)};
   const std::pair<Descriptor, Descriptor> log_ = make_channel();
+  /// Holds the nodes still until all are started. The heartbeats of thousands that wait for the rest can take
+  /// every core, and then the rest never come.
+  std::pair<Descriptor, Descriptor> gate_ = make_channel();
   std::vector<Child> children_;
   std::string recent_log_;
   std::size_t results_ = 0, finished_ = 0, ended_ = 0;

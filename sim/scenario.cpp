@@ -8,13 +8,20 @@
 
 namespace starling {
 
+std::chrono::milliseconds default_timeout(std::size_t nodes, std::size_t links) {
+  // A round takes time in proportion to the links when all nodes share a few cores, and among thousands of
+  // processes each message costs more. Rounds slower than a quarter of the timeout set off heartbeats, which
+  // slow them further.
+  const std::size_t crowd = std::clamp<std::size_t>(nodes, 600, 6000);
+  return std::chrono::milliseconds(2000 + links * crowd / 1200);
+}
+
 Scenario::Scenario(Graph network, std::vector<Readings> readings, Terms wanted)
     : graph(std::move(network)),
       listeners(graph.reversed()),
       epochs(std::move(readings)),
       terms(std::move(wanted)),
-      // A round takes time in proportion to the links when all nodes share a few cores.
-      timeout(2000 + graph.link_count() / 2),
+      timeout(default_timeout(graph.size(), graph.link_count())),
       startup_wait(2 * timeout + std::chrono::milliseconds(10'000 + 50 * graph.size())) {
   terms.nodes = static_cast<std::uint32_t>(graph.size());
   terms.diameter = static_cast<std::uint32_t>(std::max<std::size_t>(1, diameter_bound(graph)));

@@ -12,6 +12,8 @@
 
 namespace starling {
 
+std::chrono::milliseconds default_timeout(std::size_t nodes, std::size_t links);
+
 /// What every engine runs.
 struct Scenario {
   /// Works out the hop bounds, and timeouts that suit a network sharing one machine. `network` must be

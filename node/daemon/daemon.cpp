@@ -47,7 +47,19 @@ class Daemon final : private Transport {
     if (config.status) status_server_.emplace(context_, *config.status);
   }
 
+  /// Sends nothing and runs no timer until `gate` is closed, or the node is told to stop.
+  void hold(int gate) {
+    std::array<pollfd, 3> waits{{{gate, POLLIN, 0},
+                                 {signals_.descriptor(), POLLIN, 0},
+                                 {transport_.admission_descriptor(), POLLIN, 0}}};
+    while (waits[0].revents == 0 && waits[1].revents == 0) {
+      ::poll(waits.data(), waits.size(), -1);
+      if (waits[2].revents != 0) transport_.admit();
+    }
+  }
+
   int run() {
+    quiet_until_ = clock_now() + kQuietStart;
     notifier_.send("READY=1");
     for (bool stop = false; !stop;) {
       now_ = clock_now();
@@ -235,8 +247,7 @@ class Daemon final : private Transport {
   std::optional<StatusServer> status_server_;
 
   Report report_;
-  Time now_{0}, last_round_{0}, next_watchdog_{0}, next_metrics_{0};
-  Time quiet_until_ = clock_now() + kQuietStart;
+  Time now_{0}, last_round_{0}, next_watchdog_{0}, next_metrics_{0}, quiet_until_{0};
   std::optional<Time> behind_since_;
   std::uint64_t rounds_before_ = 0;
   std::uint64_t logged_strangers_ = 0;
@@ -249,7 +260,9 @@ class Daemon final : private Transport {
 
 int run_daemon(const NodeConfig& config, ReadingSource& source, const DaemonOptions& options) {
   std::signal(SIGPIPE, SIG_IGN);
-  return Daemon(config, source, options).run();
+  Daemon daemon(config, source, options);
+  if (options.hold) daemon.hold(*options.hold);
+  return daemon.run();
 }
 
 }  // namespace starling

@@ -14,6 +14,8 @@ struct DaemonOptions {
   std::string secret_key;  ///< Empty without encryption.
   /// For simulations: the process kills itself once it has finished this many rounds.
   std::optional<std::uint64_t> crash_at_round;
+  /// For simulations: the node connects, but keeps still until the other end of this descriptor is closed.
+  std::optional<int> hold;
 };
 
 /// Runs a node until its readings end or it is told to stop. Returns the exit status: 1 when the readings

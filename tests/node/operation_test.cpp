@@ -141,6 +141,23 @@ TEST_CASE("systemd hears of readiness, the watchdog and the stop") {
   CHECK(node.wait().status == 0);
 }
 
+TEST_CASE("a held node needs an open descriptor, and can be stopped while it waits") {
+  Cluster cluster(test::complete(2));
+  for (const std::string descriptor : {"999", "4294967296"}) {
+    const test::Finished run = test::run(cluster.command(0, {"--hold", descriptor}));
+    CHECK(run.status == 2);
+    CHECK(test::contains(run.err, "descriptor " + descriptor + " is not open"));
+  }
+  cluster.configs[1].core.timeout = cluster.configs[1].core.startup_wait = 2s;
+  cluster.start(0, {"--hold", "0", "--value", "1"});
+  cluster.start(1, {"--value", "3"});
+  CHECK(test::contains(cluster[1].wait().err, "neighbour '0' never answered"));
+  while (!std::filesystem::exists(cluster.configs[0].status->place)) REQUIRE(cluster[0].running());
+  cluster[0].signal(SIGTERM);
+  cluster[0].read_line();
+  CHECK(cluster[0].wait().status == 0);
+}
+
 TEST_CASE("--check tries the configuration, the filter, the key and --value without running") {
   Cluster cluster(test::complete(2));
   const auto checked = [&] { return test::run(cluster.command(0, {"--check"})).out; };
