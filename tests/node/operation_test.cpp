@@ -152,7 +152,8 @@ TEST_CASE("a held node needs an open descriptor, and can be stopped while it wai
   cluster.start(0, {"--hold", "0", "--value", "1"});
   cluster.start(1, {"--value", "3"});
   CHECK(test::contains(cluster[1].wait().err, "neighbour '0' never answered"));
-  while (!std::filesystem::exists(cluster.configs[0].status->place)) REQUIRE(cluster[0].running());
+  REQUIRE(test::eventually([&] { return std::filesystem::exists(cluster.configs[0].status->place); }));
+  REQUIRE(cluster[0].running());
   cluster[0].signal(SIGTERM);
   cluster[0].read_line();
   CHECK(cluster[0].wait().status == 0);
