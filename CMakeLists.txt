@@ -18,7 +18,7 @@ if(NOT STARLING_NODE_ONLY)
   add_subdirectory(designer)
   add_subdirectory(sim)
   add_subdirectory(deploy)
-  add_subdirectory(firmware/bridge)
+  add_subdirectory(firmware/microbit/bridge)
   add_subdirectory(python)
   add_subdirectory(bench)
 

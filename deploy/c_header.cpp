@@ -6,8 +6,8 @@
 #include <cmath>
 #include <starling/error.hpp>
 
-#include "firmware/capacity.h"
-#include "firmware/line.h"
+#include "firmware/microbit/capacity.h"
+#include "firmware/microbit/line.h"
 #include "node/config/radio_settings.hpp"
 #include "node/radio_c/c_settings.hpp"
 

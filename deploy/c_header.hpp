@@ -17,7 +17,8 @@ struct CHeader {
   std::string ram_needed() const;
 };
 
-/// `bundle` has `radio`, and its filter in `core.terms`. Throws InputError if it exceeds firmware/capacity.h.
+/// `bundle` has `radio`, and its filter in `core.terms`. Throws InputError if it exceeds
+/// firmware/microbit/capacity.h.
 CHeader c_header(const NodeConfig& bundle);
 
 }  // namespace starling

@@ -4,7 +4,7 @@
 #include <deque>
 #include <nlohmann/json.hpp>
 
-#include "firmware/capacity.h"
+#include "firmware/microbit/capacity.h"
 #include "sim/medium/udp_medium.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/support.hpp"

@@ -5,7 +5,7 @@
 
 #include <sstream>
 
-#include "firmware/capacity.h"
+#include "firmware/microbit/capacity.h"
 #include "node/config/radio_settings.hpp"
 #include "node/radio_c/c_settings.hpp"
 #include "tests/support/process.hpp"

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "firmware/line.h"
+#include "firmware/microbit/line.h"
 
 #define REQUIRE(condition)                                            \
   do {                                                                \

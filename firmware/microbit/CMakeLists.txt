@@ -3,7 +3,7 @@ cmake_minimum_required(VERSION 3.25)
 project(starling_firmware LANGUAGES C CXX)
 
 set(NANOPB_SOURCE "" CACHE PATH "A folder with nanopb's pb*.c and pb*.h, of the generator's version")
-cmake_path(GET CMAKE_CURRENT_SOURCE_DIR PARENT_PATH top)
+cmake_path(SET top NORMALIZE ${CMAKE_CURRENT_SOURCE_DIR}/../..)
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_CXX_STANDARD 20)

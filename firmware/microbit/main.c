@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "bundle.h"
-#include "firmware/board.h"
-#include "firmware/line.h"
+#include "firmware/microbit/board.h"
+#include "firmware/microbit/line.h"
 
 #define LARGER(a, b) ((a) > (b) ? (a) : (b))
 #define BODY_BYTES \

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "firmware/bridge/serial_line.hpp"
+#include "firmware/microbit/bridge/serial_line.hpp"
 
 namespace starling::bridge {
 

@@ -1,4 +1,4 @@
-#include "firmware/bridge/serial_line.hpp"
+#include "firmware/microbit/bridge/serial_line.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -12,7 +12,7 @@
 #include <system_error>
 
 #include "base/spawn.hpp"
-#include "firmware/capacity.h"
+#include "firmware/microbit/capacity.h"
 
 namespace starling::bridge {
 

@@ -1,4 +1,4 @@
-#include "firmware/bridge/bridge.hpp"
+#include "firmware/microbit/bridge/bridge.hpp"
 
 #include <fmt/core.h>
 

@@ -5,7 +5,7 @@
 #include <starling/error.hpp>
 
 #include "base/command_line.hpp"
-#include "firmware/bridge/bridge.hpp"
+#include "firmware/microbit/bridge/bridge.hpp"
 
 namespace starling::bridge {
 namespace {

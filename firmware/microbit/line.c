@@ -1,4 +1,4 @@
-#include "firmware/line.h"
+#include "firmware/microbit/line.h"
 
 #include <string.h>
 

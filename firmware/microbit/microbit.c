@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "firmware/board.h"
+#include "firmware/microbit/board.h"
 
 #define REGISTER(address) (*(volatile uint32_t*)(address))
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "base/descriptor.hpp"
-#include "firmware/line.h"
+#include "firmware/microbit/line.h"
 
 namespace starling::bridge {
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "firmware/bridge/serial_line.hpp"
-#include "firmware/bridge/shadow.hpp"
+#include "firmware/microbit/bridge/serial_line.hpp"
+#include "firmware/microbit/bridge/shadow.hpp"
 #include "node/config/radio_settings.hpp"
 #include "node/daemon/radio/seal.hpp"
 #include "node/daemon/radio/udp_socket.hpp"

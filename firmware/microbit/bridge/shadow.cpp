@@ -1,4 +1,4 @@
-#include "firmware/bridge/shadow.hpp"
+#include "firmware/microbit/bridge/shadow.hpp"
 
 #include <fmt/format.h>
 
