@@ -64,6 +64,10 @@ TomlValue TomlValue::at(std::string_view key) const {
   fail(fmt::format("the key '{}' is missing", key));
 }
 
+bool TomlValue::is_list() const {
+  return place_->node->is_array();
+}
+
 std::vector<TomlValue> TomlValue::items() const {
   if (!place_->node->is_array()) fail("expected a list in [brackets]");
   std::vector<TomlValue> result;

@@ -21,6 +21,7 @@ class TomlValue {
   std::optional<TomlValue> find(std::string_view key) const;
   TomlValue at(std::string_view key) const;
 
+  bool is_list() const;
   std::vector<TomlValue> items() const;
   std::string text() const;
   bool boolean() const;

@@ -41,7 +41,8 @@ std::vector<std::pair<std::string_view, std::string>> describe(const NodeConfig&
     for (std::size_t word = 1; word < reading.command.size(); ++word)
       source += ' ' + in_quotes(reading.command[word]);
   }
-  const auto& range = reading.valid_range;
+  std::vector<std::string> ranges;
+  for (const auto& [low, high] : reading.valid_ranges) ranges.push_back(fmt::format("{},{}", low, high));
   const Terms& terms = config.core.terms;
   return {{"index", fmt::to_string(config.numbering.index_of(config.core.index))},
           {"nodes", fmt::to_string(terms.nodes)},
@@ -64,7 +65,7 @@ std::vector<std::pair<std::string_view, std::string>> describe(const NodeConfig&
           {"scale", fmt::to_string(reading.scale)},
           {"reading field", quoted_or_none(reading.field)},
           {"reading pattern", quoted_or_none(reading.pattern)},
-          {"valid range", range ? fmt::format("{},{}", range->low, range->high) : "none"},
+          {"valid range", ranges.empty() ? "none" : fmt::to_string(fmt::join(ranges, " and "))},
           {"ignored values", numbers(reading.ignore_values)},
           {"greatest age", seconds(reading.max_age)},
           {"lines", reading.newest ? "newest" : "queued"},

@@ -63,7 +63,8 @@ void set_checks(ReadingConfig& reading, const Settings& settings) {
     reading.pattern = expand(*settings.reading_pattern, kNodeMark, "--reading-pattern");
     if (reading.pattern.empty()) throw InputError("--reading-pattern must not be empty");
   }
-  if (settings.valid_range) reading.valid_range = parse_valid_range(*settings.valid_range);
+  for (const std::string& text : settings.valid_ranges)
+    reading.valid_ranges.push_back(parse_valid_range(text));
   for (const std::string& text : settings.ignore_values) {
     const std::optional<double> value = finite_number(text);
     if (!value) {
@@ -112,7 +113,7 @@ ReadingConfig reading_of(const Settings& settings, const std::string& instance) 
   if (settings.reading_timeout) reading.timeout = duration(*settings.reading_timeout, "--reading-timeout");
   if (settings.feed_timeout) reading.feed_timeout = duration(*settings.feed_timeout, "--feed-timeout");
   set_checks(reading, settings);
-  blame_flag(reading.problem());
+  blame_flag(reading.problem(settings.length.value_or(settings.radio ? 1 : 0)));
   return reading;
 }
 

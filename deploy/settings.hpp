@@ -35,8 +35,8 @@ struct Settings {
   std::optional<std::uint64_t> hop_bound, quorum, length;
   std::optional<double> timeout, startup_wait;
 
-  std::optional<std::string> reading_file, reading_command, reading_field, reading_pattern, valid_range;
-  std::vector<std::string> reading_arguments, ignore_values, relays;
+  std::optional<std::string> reading_file, reading_command, reading_field, reading_pattern;
+  std::vector<std::string> reading_arguments, valid_ranges, ignore_values, relays;
   std::optional<double> period, reading_timeout, max_age, feed_timeout;
   double scale = 1;
   bool newest = false;

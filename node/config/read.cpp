@@ -13,7 +13,7 @@
 namespace starling {
 namespace {
 
-constexpr std::int64_t kFormatVersion = 3;
+constexpr std::int64_t kFormatVersion = 4;
 constexpr std::size_t kMaxFileSize = std::size_t{32} << 20;
 constexpr std::int64_t kMaxRounds = std::int64_t{1} << 53;
 
@@ -249,7 +249,7 @@ class Reader {
     }
     if (const auto value = table.find("feed_timeout")) reading.feed_timeout = seconds(*value);
     read_reading_checks(table);
-    blame(reading.problem(), {table});
+    blame(reading.problem(config_.core.length), {table});
   }
 
   void read_reading_checks(const TomlValue& table) {
@@ -261,9 +261,13 @@ class Reader {
     }
     if (const auto value = table.find("scale")) reading.scale = value->number();
     if (const auto value = table.find("valid_range")) {
-      const std::vector<TomlValue> ends = value->items();
-      if (ends.size() != 2) value->fail("expected [lowest, highest]");
-      reading.valid_range = {ends[0].number(), ends[1].number()};
+      const std::vector<TomlValue> items = value->items();
+      const bool one_for_each = !items.empty() && items[0].is_list();
+      for (const TomlValue& range : one_for_each ? items : std::vector{*value}) {
+        const std::vector<TomlValue> ends = range.items();
+        if (ends.size() != 2) range.fail("expected [lowest, highest]");
+        reading.valid_ranges.push_back({ends[0].number(), ends[1].number()});
+      }
     }
     if (const auto value = table.find("ignore_values")) {
       for (const TomlValue& item : value->items()) reading.ignore_values.push_back(item.number());

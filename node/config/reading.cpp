@@ -1,5 +1,6 @@
 #include "node/config/reading.hpp"
 
+#include <fmt/core.h>
 #include <re2/re2.h>
 
 #include "base/spelling.hpp"
@@ -17,15 +18,21 @@ std::string pattern_problem(const std::string& pattern) {
 
 }  // namespace
 
-std::string ReadingConfig::problem() const {
+std::string ReadingConfig::problem(std::size_t length) const {
   if (!pattern.empty()) {
     if (const std::string cause = pattern_problem(pattern); !cause.empty()) return "pattern " + cause;
   }
   if (field.starts_with('.') || field.ends_with('.') || field.find("..") != std::string::npos) {
     return "field must be names with a point between them, as in climate.temperature";
   }
-  if (valid_range && !(valid_range->low <= valid_range->high))
-    return "valid_range must give the lower end first";
+  for (const Range& range : valid_ranges) {
+    if (!(range.low <= range.high)) return "valid_range must give the lower end first";
+  }
+  if (valid_ranges.size() > 1 && length != 0 && valid_ranges.size() != length) {
+    return fmt::format(
+        "valid_range gives {} ranges for readings of length {}; give one for all numbers, or one for each",
+        valid_ranges.size(), length);
+  }
   if (max_age && source != Source::file && source != Source::standard_input) {
     return "max_age applies only to a file or to standard input";
   }

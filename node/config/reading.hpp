@@ -23,7 +23,8 @@ struct ReadingConfig {
 
   std::string field;    ///< The reading is this member of a JSON object, such as "climate.temperature".
   std::string pattern;  ///< The reading is the first group of this RE2 pattern's first match, after `field`.
-  std::optional<Range> valid_range;   ///< After `scale`, with both ends included.
+  /// After `scale`, with both ends included: none, one for all numbers, or one for each.
+  std::vector<Range> valid_ranges;
   std::vector<double> ignore_values;  ///< After `scale`.
   /// A file that was last changed, or a line that came, longer ago than this is no reading.
   std::optional<std::chrono::milliseconds> max_age;
@@ -31,11 +32,16 @@ struct ReadingConfig {
   /// How long an epoch that a neighbour has started waits for a queued line. Unset: without limit.
   std::optional<std::chrono::milliseconds> feed_timeout;
 
+  /// Each number is valid or missing by itself. Otherwise one bad number spoils the reading. It is no key:
+  /// the timed method sets it.
+  bool partial = false;
+
   bool polled() const { return source == Source::file || source == Source::command; }
   /// Whether `period` sets the pace.
   bool periodic() const { return polled() || newest; }
   /// Empty for usable settings; otherwise what is wrong, starting with the name of the key and a space.
-  std::string problem() const;
+  /// `length` is that of a reading, or 0 if it is not known.
+  std::string problem(std::size_t length) const;
 };
 
 }  // namespace starling

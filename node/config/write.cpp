@@ -15,6 +15,10 @@ std::string toml_float(double value) {
   return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
 }
 
+std::string toml_range(const ReadingConfig::Range& range) {
+  return fmt::format("[{}, {}]", toml_float(range.low), toml_float(range.high));
+}
+
 class Writer {
  public:
   /// A table that gets no key is left out.
@@ -102,13 +106,15 @@ void write_reading(Writer& out, const ReadingConfig& reading) {
   out.in_version(2, [&] {
     out.text("field", reading.field);
     out.text("pattern", reading.pattern);
-    if (const auto& range = reading.valid_range)
-      out.list("valid_range", std::vector{range->low, range->high}, toml_float);
+    if (reading.valid_ranges.size() == 1) out.put("valid_range", toml_range(reading.valid_ranges[0]));
     out.list("ignore_values", reading.ignore_values, toml_float);
     out.seconds("max_age", reading.max_age);
     if (reading.newest) out.put("newest", true);
     out.seconds("feed_timeout", reading.feed_timeout);
   });
+  if (reading.valid_ranges.size() > 1) {
+    out.in_version(4, [&] { out.list("valid_range", reading.valid_ranges, toml_range); });
+  }
 }
 
 }  // namespace

@@ -17,7 +17,7 @@ TEST_CASE("the sensor flags reach every node, and the summary names each") {
   const NodeConfig attic = config_of(site, "attic");
   CHECK(attic.reading.field == "rooms.attic");
   CHECK(attic.reading.pattern == R"(t="(-?\d+))");
-  const ReadingConfig::Range range = attic.reading.valid_range.value_or(ReadingConfig::Range{});
+  const ReadingConfig::Range range = attic.reading.valid_ranges.at(0);
   CHECK((range.low == -40 && range.high == 84.5));
   CHECK(attic.reading.ignore_values == std::vector<double>{-127, 0});
   CHECK((attic.reading.max_age == 90s && attic.reading.newest && attic.reading.period == 2s));

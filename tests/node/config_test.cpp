@@ -1,4 +1,5 @@
 #include <doctest/doctest.h>
+#include <fmt/format.h>
 
 #include "node/config/config.hpp"
 #include "node/config/keys.hpp"
@@ -80,13 +81,46 @@ TEST_CASE("a configuration of format 2 opens whole, and survives being written o
     CHECK(config.numbering.vacant == std::vector<std::uint32_t>{1, 2});
     CHECK(config.core.terms.relative_tolerance == 1e-12);
     CHECK(std::tuple(reading.field, reading.pattern) == std::tuple("climate.text", R"(t=(-?\d+))"));
-    CHECK(std::tuple(reading.valid_range->low, reading.valid_range->high) == std::tuple(-55, 125));
+    CHECK(std::tuple(reading.valid_ranges.at(0).low, reading.valid_ranges.at(0).high) ==
+          std::tuple(-55, 125));
     CHECK(reading.ignore_values == std::vector<double>{85});
     CHECK(std::tuple(reading.max_age, reading.feed_timeout, config.reader_timeout) ==
           std::tuple(60s, 5s, 30s));
   }
   CHECK(
       to_toml(read_config(test::source_file("tests/node/node_v1.toml"))).starts_with("format_version = 1\n"));
+}
+
+TEST_CASE("a configuration of format 4 opens whole, and survives being written out") {
+  const test::Scratch files;
+  const NodeConfig sample = read_config(test::source_file("tests/node/node_v4.toml"));
+  const std::string text = to_toml(sample);
+  CHECK(text.starts_with("format_version = 4\n"));
+  for (const NodeConfig& config : {sample, read_config(files.write("again.toml", text))}) {
+    const std::vector<ReadingConfig::Range>& ranges = config.reading.valid_ranges;
+    REQUIRE(ranges.size() == 2);
+    CHECK(std::tuple(ranges[0].low, ranges[0].high, ranges[1].low, ranges[1].high) ==
+          std::tuple(-40, 85, 0, 100));
+  }
+}
+
+TEST_CASE("each number may have a range of its own, and in a partial reading is missing by itself") {
+  ReadingConfig config{.valid_ranges = {{-40, 85}, {0, 100}}, .ignore_values = {7}};
+  const auto parsed = [&](std::string_view text) {
+    const Reading reading = ReadingParser(config)(text, 0ms);
+    return fmt::format("{} {}", to_string(reading.state), fmt::join(reading.values, ","));
+  };
+  CHECK(parsed("-5 95") == "good -5,95");
+  CHECK(parsed("95 5") == "out_of_range ");
+  CHECK(parsed("1,2,3") == "malformed ");
+  CHECK(parsed("1,nan") == "malformed ");
+  config.partial = true;
+  CHECK(parsed("95 5") == "out_of_range nan,5");
+  CHECK(parsed("5 7") == "ignored 5,nan");
+  for (const char* text : {"1,", "1,nan", "1 null", "1, NA"}) CHECK(parsed(text) == "malformed 1,nan");
+  CHECK(parsed(",2") == "malformed nan,2");
+  CHECK(parsed("95,-5") == "out_of_range ");
+  CHECK(parsed("Error 5") == "malformed ");
 }
 
 TEST_CASE("settings for readings that cannot work are refused") {
@@ -96,6 +130,10 @@ TEST_CASE("settings for readings that cannot work are refused") {
   CHECK(reading("pattern = 't=(1'").starts_with("node.toml:5: pattern: is not a regular expression"));
   CHECK(reading("pattern = 't=1'").starts_with("node.toml:5: pattern: needs a (group)"));
   CHECK(reading("valid_range = [2, 1]").starts_with("node.toml:5: valid_range: must give the lower"));
+  CHECK(reading("valid_range = [[1, 2], [3]]").starts_with("node.toml:5: valid_range: expected [lowest"));
+  CHECK(
+      test::contains(refusal("[network]", "length = 3\n[reading]\nvalid_range = [[1, 2], [3, 4]]\n[network]"),
+                     "gives 2 ranges for readings of length 3"));
   CHECK(reading("field = 'a..b'").starts_with("node.toml:5: field: "));
   CHECK(reading("newest = true\nfile = 'x'").starts_with("node.toml:5: newest: applies only"));
   CHECK(reading("max_age = 1\ncommand = ['x']").starts_with("node.toml:5: max_age: applies only"));
@@ -116,7 +154,7 @@ TEST_CASE("a bad configuration is refused by file, line and cause") {
   CHECK(refusal("index = 0", "index = 2") == "node.toml:2: index: must be from 0 to 1");
   CHECK(refusal("hop_bound = 1", "hop_bound = 1\ntolerance = 0") ==
         "node.toml:7: tolerance: must be above 0 and finite");
-  CHECK(test::contains(refusal("name", "format_version = 4\nnew = 1\nname"),
+  CHECK(test::contains(refusal("name", "format_version = 5\nnew = 1\nname"),
                        "node.toml:1: format_version: this release reads"));
   CHECK(test::contains(refusal("index = 1", "index = 0"), "used twice"));
   CHECK(test::contains(refusal("source = true", ""), "must include a source and a listener"));

@@ -76,7 +76,7 @@ TEST_SUITE("sensors") {
     ReadingConfig& probe = cluster.configs[1].reading = sensor_file("w1_slave");
     probe.pattern = R"(t=(-?\d+))";
     probe.scale = 0.001;
-    probe.valid_range = {-55, 125};
+    probe.valid_ranges = {{-55, 125}};
     probe.ignore_values = {85};
     cluster.files.write("w1_slave", one_wire(85000));
     cluster.start_all();

@@ -40,15 +40,29 @@ bool within(double value, const ReadingConfig::Range& range) {
          (value <= range.high || same_number(value, range.high));
 }
 
-}  // namespace
-
-std::string_view to_string(SensorState state) {
-  constexpr std::array<std::string_view, 8> kNames{"good",         "unreadable", "stuck", "malformed",
-                                                   "out_of_range", "ignored",    "stale", "quiet"};
-  return kNames.at(static_cast<std::size_t>(state));
+bool marks_a_gap(std::string_view word) {
+  constexpr std::array<std::string_view, 7> kWords{"", "nan", "-nan", "NaN", "null", "None", "NA"};
+  return std::find(kWords.begin(), kWords.end(), word) != kWords.end();
 }
 
-Reading parse_reading(std::string_view text, double scale) {
+/// Takes the k-th number out of a partial reading. With the last one, the reading is none.
+void drop_number(Reading& reading, std::size_t k, const Reading& cause) {
+  if (reading.state == SensorState::good) {
+    reading.state = cause.state;
+    reading.problem = cause.problem;
+  }
+  reading.values[k] = std::numeric_limits<double>::quiet_NaN();
+}
+
+Reading none_if_all_missing(Reading reading) {
+  if (std::all_of(reading.values.begin(), reading.values.end(), [](double x) { return std::isnan(x); }))
+    reading.values.clear();
+  return reading;
+}
+
+enum class Gaps { refused, allowed };
+
+Reading parse_numbers(std::string_view text, double scale, Gaps gaps) {
   if (text.size() > kMaxReadingText) return malformed("is too long");
   if (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
   const auto skip_space = [&] { text.remove_prefix(std::min(text.size(), text.find_first_not_of(kSpace))); };
@@ -67,13 +81,15 @@ Reading parse_reading(std::string_view text, double scale) {
     const bool plus = word.starts_with('+') && !word.starts_with("+-");
     double value = 0;
     const auto [end, error] = std::from_chars(word.data() + (plus ? 1 : 0), word.data() + word.size(), value);
-    if (error != std::errc() || end != word.data() + word.size() || !std::isfinite(value)) {
+    reading.values.push_back(value * scale);
+    if (gaps == Gaps::allowed && marks_a_gap(word)) {
+      const std::size_t count = reading.values.size();
+      drop_number(reading, count - 1, malformed(fmt::format("lacks number {}", count)));
+    } else if (error != std::errc() || end != word.data() + word.size() || !std::isfinite(value)) {
       return malformed(fmt::format("holds '{}', which is not a finite number", excerpt(word)));
-    }
-    if (!(std::abs(value * scale) <= kMaxReadingMagnitude)) {
+    } else if (!(std::abs(value * scale) <= kMaxReadingMagnitude)) {
       return malformed(fmt::format("holds {}, which is beyond ±{}", value * scale, kMaxReadingMagnitude));
     }
-    reading.values.push_back(value * scale);
     text.remove_prefix(word.size());
     skip_space();
     more = !text.empty();
@@ -83,7 +99,23 @@ Reading parse_reading(std::string_view text, double scale) {
   if (reading.values.size() > kMaxReadingLength) {
     return malformed(fmt::format("has more than {} values", kMaxReadingLength));
   }
-  return reading;
+  return none_if_all_missing(std::move(reading));
+}
+
+}  // namespace
+
+std::string_view to_string(SensorState state) {
+  constexpr std::array<std::string_view, 8> kNames{"good",         "unreadable", "stuck", "malformed",
+                                                   "out_of_range", "ignored",    "stale", "quiet"};
+  return kNames.at(static_cast<std::size_t>(state));
+}
+
+Reading parse_reading(std::string_view text, double scale) {
+  return parse_numbers(text, scale, Gaps::refused);
+}
+
+Reading parse_partial_reading(std::string_view text, double scale) {
+  return parse_numbers(text, scale, Gaps::allowed);
 }
 
 ReadingParser::ReadingParser(ReadingConfig config) : config_(std::move(config)) {
@@ -115,7 +147,22 @@ Reading ReadingParser::extract(std::string_view text) const {
     }
     text = {group.data(), group.size()};
   }
-  return parse_reading(text, config_.scale);
+  return parse_numbers(text, config_.scale, config_.partial ? Gaps::allowed : Gaps::refused);
+}
+
+std::optional<Reading> ReadingParser::objection(double value, std::size_t k) const {
+  const auto is_value = [&](double ignored) { return same_number(value, ignored); };
+  if (std::any_of(config_.ignore_values.begin(), config_.ignore_values.end(), is_value)) {
+    return Reading::missing(SensorState::ignored,
+                            fmt::format("holds {:.15g}, which is to be ignored", value));
+  }
+  const std::vector<ReadingConfig::Range>& ranges = config_.valid_ranges;
+  if (ranges.empty() || std::isnan(value)) return std::nullopt;
+  const ReadingConfig::Range& range = ranges.at(ranges.size() == 1 ? 0 : k);
+  if (within(value, range)) return std::nullopt;
+  return Reading::missing(SensorState::out_of_range,
+                          fmt::format("holds {:.15g}, which is outside the valid range of {} to {}", value,
+                                      range.low, range.high));
 }
 
 Reading ReadingParser::operator()(std::string_view text, std::chrono::milliseconds age) const {
@@ -124,19 +171,15 @@ Reading ReadingParser::operator()(std::string_view text, std::chrono::millisecon
                                                             in_seconds(age), in_seconds(*config_.max_age)));
   }
   Reading reading = extract(text);
-  for (const double value : reading.values) {
-    const auto is_value = [&](double ignored) { return same_number(value, ignored); };
-    if (std::any_of(config_.ignore_values.begin(), config_.ignore_values.end(), is_value)) {
-      return Reading::missing(SensorState::ignored,
-                              fmt::format("holds {:.15g}, which is to be ignored", value));
-    }
-    if (const auto& range = config_.valid_range; range && !within(value, *range)) {
-      return Reading::missing(SensorState::out_of_range,
-                              fmt::format("holds {:.15g}, which is outside the valid range of {} to {}",
-                                          value, range->low, range->high));
-    }
+  const std::size_t length = reading.values.size(), ranges = config_.valid_ranges.size();
+  if (length != 0 && ranges > 1 && length != ranges)
+    return malformed(fmt::format("has {} values, not {}", length, ranges));
+  for (std::size_t k = 0; k < length; ++k) {
+    const std::optional<Reading> cause = objection(reading.values[k], k);
+    if (cause && !config_.partial) return *cause;
+    if (cause) drop_number(reading, k, *cause);
   }
-  return reading;
+  return none_if_all_missing(std::move(reading));
 }
 
 }  // namespace starling

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -22,7 +23,9 @@ enum class SensorState { good, unreadable, stuck, malformed, out_of_range, ignor
 std::string_view to_string(SensorState state);
 
 struct Reading {
-  std::vector<double> values;  ///< Empty for a relay, and in every state but `good`.
+  /// Empty for a relay, and in every state but `good`. A partial reading is the exception: it has NaN for
+  /// each number that it lacks, and the state of the first.
+  std::vector<double> values;
   SensorState state = SensorState::good;
   std::string problem;  ///< In every state but `good`: what follows "the reading" in a sentence.
 
@@ -31,6 +34,9 @@ struct Reading {
 
 /// Numbers set apart by commas or white space, each multiplied by `scale`.
 Reading parse_reading(std::string_view text, double scale = 1);
+/// The same for a partial reading, in which "nan", "null", "NA" or nothing between commas is a missing
+/// number.
+Reading parse_partial_reading(std::string_view text, double scale = 1);
 
 /// The text of a JSON object's member, such as "climate.temperature" or "values.0": a number, a string, or
 /// a list of numbers with commas between. Throws std::runtime_error, worded as Reading::problem is.
@@ -47,6 +53,8 @@ class ReadingParser {
 
  private:
   Reading extract(std::string_view text) const;
+  /// Why the k-th number does not count, as a missing reading.
+  std::optional<Reading> objection(double value, std::size_t k) const;
 
   ReadingConfig config_;
   std::unique_ptr<re2::RE2> pattern_;
