@@ -14,13 +14,15 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-/// Version 2 has the same fields as 1, and allows a degree above kMaxFilterDegree. A file states the lowest
-/// version that holds its filter, so that older nodes run all the filters that they can.
-constexpr int kNewestVersion = 2;
+/// Version 2 has the same fields as 1, and allows a degree above kMaxFilterDegree. Version 3 adds
+/// "recurrence" and "as_weights". A file states the lowest version that holds its filter, so that older nodes
+/// run all the filters that they can.
+constexpr int kNewestVersion = 3;
 constexpr std::size_t kMaxFileSize = 1 << 20;
 constexpr int kMaxDepth = 32;
 
 int version_for(const Filter& filter) {
+  if (filter.recurrence || filter.as_weights) return 3;
   return filter.degree() > kMaxFilterDegree ? 2 : 1;
 }
 
@@ -62,6 +64,11 @@ class FilterText {
     if (!value.is_array()) fail(key, fmt::format("{}: expected a list, not {}", key, value.type_name()));
     return value;
   }
+  std::vector<double> numbers(const char* key, const Json& value) const {
+    std::vector<double> all;
+    for (const Json& item : list(key, value)) all.push_back(number(key, item));
+    return all;
+  }
   [[noreturn]] void fail(std::string_view key, std::string_view cause) const {
     const std::size_t place = text_.find(fmt::format("\"{}\"", key));
     throw InputError(file_, place == std::string_view::npos ? 1 : line_at(text_, place), cause);
@@ -75,17 +82,19 @@ class FilterText {
 };
 
 void check_version_and_keys(const FilterText& source) {
+  double version = 1;
   if (const Json* field = source.find("format_version")) {
-    const double version = source.number("format_version", *field);
-    if (version != 1 && version != kNewestVersion) {
+    version = source.number("format_version", *field);
+    if (version != 1 && version != 2 && version != kNewestVersion) {
       source.fail("format_version",
-                  fmt::format("format_version {} is {} this release, which reads versions 1 and {}", version,
+                  fmt::format("format_version {} is {} this release, which reads versions 1 to {}", version,
                               version > kNewestVersion ? "newer than" : "unknown to", kNewestVersion));
     }
   }
   // People may add fields of their own, but a slip for one that changes the arithmetic must not pass.
   for (const std::string& key : source.keys()) {
-    const std::string_view nearest = nearest_word(key, {"alpha", "coefficients", "format_version"});
+    std::string_view nearest = nearest_word(key, {"alpha", "coefficients", "format_version"});
+    if (nearest.empty() && version >= 3) nearest = nearest_word(key, {"as_weights", "recurrence"});
     if (!nearest.empty() && nearest != key) {
       source.fail(key, fmt::format("unknown field '{}'; did you mean '{}'?", key, nearest));
     }
@@ -104,15 +113,55 @@ std::optional<Mode> read_mode(const FilterText& source, std::optional<Mode> want
   return mode;
 }
 
+/// The polynomial, in all the forms that the file gives.
+Filter read_polynomial(const FilterText& source) {
+  Filter filter;
+  if (const Json* field = source.find("recurrence")) {
+    if (!field->contains("beta") || !field->contains("weights") || field->size() != 2) {
+      source.fail("recurrence", R"(recurrence must be an object of "beta" and "weights")");
+    }
+    filter = Filter::from_recurrence(source.number("beta", field->at("beta")),
+                                     source.numbers("weights", field->at("weights")));
+  }
+  if (const Json* coefficients = source.find("coefficients")) {
+    filter.coefficients = source.numbers("coefficients", *coefficients);
+  } else if (!filter.recurrence) {
+    source.fail("coefficients", "the field \"coefficients\" is missing");
+  }
+  if (const Json* roots = source.find("roots")) {
+    for (const Json& root : source.list("roots", *roots)) {
+      if (source.list("roots", root).size() != 2) source.fail("roots", "roots: each is [real, imaginary]");
+      filter.roots.emplace_back(source.number("roots", root[0]), source.number("roots", root[1]));
+    }
+  }
+  return filter;
+}
+
+bool read_as_weights(const FilterText& source, bool for_nodes) {
+  const Json* field = source.find("as_weights");
+  if (field == nullptr) return false;
+  if (!field->is_boolean()) source.fail("as_weights", "as_weights must be true or false");
+  if (for_nodes && field->get<bool>()) {
+    source.fail("as_weights",
+                "the filter was made for given weights, which the nodes do not use; design one for the "
+                "network without --as-weights");
+  }
+  return field->get<bool>();
+}
+
 }  // namespace
 
 std::string to_json(const Filter& filter) {
   Json json{{"format_version", version_for(filter)}};
   if (filter.mode) json["mode"] = to_string(*filter.mode);
+  if (filter.as_weights) json["as_weights"] = true;
   json["alpha"] = filter.alpha;
   json["degree"] = filter.degree();
   json["coefficients"] = filter.coefficients;
   for (const auto root : filter.roots) json["roots"].push_back({root.real(), root.imag()});
+  if (filter.recurrence) {
+    json["recurrence"] = {{"beta", filter.recurrence->beta}, {"weights", filter.recurrence->weights}};
+  }
   if (filter.predicted_rate) json["predicted_rate"] = *filter.predicted_rate;
   json["design"] = Json::parse(filter.design);
   return json.dump(2) + '\n';
@@ -123,20 +172,9 @@ Filter parse_filter(std::string_view text, const std::string& file, std::optiona
   const FilterText source(decoded, file);
   check_version_and_keys(source);
 
-  Filter filter;
+  Filter filter = read_polynomial(source);
+  filter.as_weights = read_as_weights(source, mode.has_value());
   filter.mode = read_mode(source, mode);
-  const Json* coefficients = source.find("coefficients");
-  if (coefficients == nullptr) source.fail("coefficients", "the field \"coefficients\" is missing");
-  filter.coefficients.clear();
-  for (const Json& item : source.list("coefficients", *coefficients)) {
-    filter.coefficients.push_back(source.number("coefficients", item));
-  }
-  if (const Json* roots = source.find("roots")) {
-    for (const Json& root : source.list("roots", *roots)) {
-      if (source.list("roots", root).size() != 2) source.fail("roots", "roots: each is [real, imaginary]");
-      filter.roots.emplace_back(source.number("roots", root[0]), source.number("roots", root[1]));
-    }
-  }
   if (const Json* alpha = source.find("alpha")) filter.alpha = source.number("alpha", *alpha);
   if (const Json* rate = source.find("predicted_rate")) {
     filter.predicted_rate = source.number("predicted_rate", *rate);
@@ -148,7 +186,7 @@ Filter parse_filter(std::string_view text, const std::string& file, std::optiona
   }
   if (const Json* version = source.find("format_version");
       version != nullptr && *version < version_for(filter)) {
-    source.fail("format_version", fmt::format("a filter of degree {} needs format_version {}",
+    source.fail("format_version", fmt::format("this filter of degree {} needs format_version {}",
                                               filter.degree(), version_for(filter)));
   }
   const Json* degree = source.find("degree");

@@ -32,6 +32,33 @@ TEST_CASE("a filter file of format 2 opens whole") {
   CHECK(read_filter(test::source_file("tests/proto/filter_v2.json")) == expected);
 }
 
+TEST_CASE("a filter file of format 3 opens whole, but not for nodes if it is for given weights") {
+  const std::string path = test::source_file("tests/proto/filter_v3.json");
+  Filter expected = Filter::from_recurrence(0.5, {0.25, -0.5, 0.25, 1});
+  CHECK(expected.coefficients == std::vector{0.125, -1.75, 0.375, 2.25});
+  CHECK(parse_filter(to_json(expected), "f", Mode::exact) == expected);
+  CHECK(parse_filter(R"({"recurrence": {"beta": 0.5, "weights": [0.25, -0.5, 0.25, 1]}})", "f") == expected);
+  expected.as_weights = true;
+  expected.predicted_rate = -0.125;
+  CHECK(read_filter(path) == expected);
+  CHECK(test::contains(test::input_error([&] { read_filter(path, Mode::exact); }),
+                       "filter_v3.json:3: the filter was made for given weights"));
+  CHECK(test::contains(to_json({.as_weights = true}), R"("format_version": 3)"));
+}
+
+TEST_CASE("a recurrence with beta 1 is Chebyshev's basis, and keeps its digits at the highest degree") {
+  std::vector<double> weights(kMaxFactoredDegree + 1);
+  weights[1] = 0.25;
+  weights.back() = 0.75;
+  const Filter filter = Filter::from_recurrence(1, weights);
+  CHECK(parse_filter(to_json(filter), "f") == filter);
+  for (const double angle : {0.0, 0.01, 1.0, 3.0}) {
+    CHECK(std::abs(filter(std::cos(angle)) - 0.25 * std::cos(angle) - 0.75 * std::cos(256 * angle)) < 1e-11);
+  }
+  weights.push_back(0);
+  CHECK(Filter::from_recurrence(1, weights).problem() == "weights must number 2 to 257, not 258");
+}
+
 TEST_CASE("a file has format 2 only above degree 64, where it needs its roots") {
   const auto power = [](std::size_t degree) {
     return Filter::from_roots(std::vector<std::complex<double>>(degree, 0.25));
@@ -72,8 +99,8 @@ TEST_CASE("a bad filter file is refused by file, line and cause") {
   CHECK(refusal("{\n\"coefficients\": [0.5, 0.25]}") == "f.json:2: coefficients must sum to 1, not 0.75");
   CHECK(refusal("{\"coefficients\": [0, 1],\n\n\"mode\": \"weighted\"}", Mode::exact) ==
         "f.json:3: the filter is for weighted mode, but this run is in exact mode");
-  CHECK(refusal(R"({"format_version": 3, "other": true})") ==
-        "f.json:1: format_version 3 is newer than this release, which reads versions 1 and 2");
+  CHECK(refusal(R"({"format_version": 4, "other": true})") ==
+        "f.json:1: format_version 4 is newer than this release, which reads versions 1 to 3");
   CHECK(refusal(R"({"coefficients": [0, 1], "alhpa": 0.5})") ==
         "f.json:1: unknown field 'alhpa'; did you mean 'alpha'?");
   CHECK(test::contains(refusal("{\n\"coefficients\": [0, 1,]}"), "f.json:2: not valid JSON"));
@@ -85,6 +112,15 @@ TEST_CASE("a bad filter file is refused by file, line and cause") {
            {R"({"coefficients": [0, 1], "degree": 2})", "degree is 2"},
            {R"({"coefficients": [0, 1], "roots": [[0.5, 0]]})", "different polynomials"},
            {R"({"coefficients": [0, 1], "coefficients": [-1, 2]})", "given twice"},
+           {R"({"recurrence": [0, 1]})", "must be an object"},
+           {R"({"recurrence": {"beta": 2, "weights": [0, 1]}})", "beta must be"},
+           {R"({"recurrence": {"beta": 1, "weights": []}})", "weights must number"},
+           {R"({"recurrence": {"beta": 1, "weights": [1, 1]}})", "weights must sum to 1"},
+           {R"({"recurrence": {"beta": 1, "weights": [0, 1]}, "coefficients": [-1, 2]})", "different poly"},
+           {R"({"recurrence": {"beta": 1, "weights": [0, 1]}, "roots": [[0, 0]]})", "not both"},
+           {R"({"format_version": 2, "coefficients": [0, 1], "as_weights": true})", "needs format_version 3"},
+           {R"({"format_version": 3, "coefficients": [0, 1], "as_weight": true})", "mean 'as_weights'"},
+           {R"({"coefficients": [0, 1], "as_weights": 1})", "true or false"},
            {"{}", "is missing"},
            {"[0, 1]", "expected a JSON object"},
            {std::string(100'000, '['), "nested too deeply"}}) {
