@@ -6,6 +6,8 @@ target_compile_options(starling_averaging PUBLIC -ffp-contract=off -fno-fast-mat
 
 starling_library(averaging_host FOLDERS host PUBLIC starling::averaging starling::filter)
 
+starling_library(tuning FOLDERS tuning PUBLIC starling::averaging_host)
+
 starling_library(core
   FOLDERS unicast
   PUBLIC starling::filter
