@@ -32,13 +32,13 @@ struct ReadingConfig {
   /// How long an epoch that a neighbour has started waits for a queued line. Unset: without limit.
   std::optional<std::chrono::milliseconds> feed_timeout;
 
-  /// Each number is valid or missing by itself. Otherwise one bad number spoils the reading. It is no key:
-  /// the timed method sets it.
-  bool partial = false;
+  /// Set by the timed method, and no key. Lines do not queue, and a reading may be partial: each number is
+  /// valid or missing by itself.
+  bool timed = false;
 
   bool polled() const { return source == Source::file || source == Source::command; }
   /// Whether `period` sets the pace.
-  bool periodic() const { return polled() || newest; }
+  bool periodic() const { return polled() || newest || timed; }
   /// Empty for usable settings; otherwise what is wrong, starting with the name of the key and a space.
   /// `length` is that of a reading, or 0 if it is not known.
   std::string problem(std::size_t length) const;

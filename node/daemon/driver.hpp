@@ -28,11 +28,19 @@ struct Counter {
   std::string_view help;
 };
 
+/// How well a radio node hears another directly.
+struct Reception {
+  std::uint32_t node = 0;
+  double delivery = 0;  ///< The share of its latest datagrams that arrived, up to the last that did.
+  Instant silent_for{0};
+};
+
 /// What a radio node's status has beyond `Health`. Nodes are given by rank.
 struct RadioState {
   std::string_view phase;
   std::uint32_t present = 0, hops = 0;
   std::vector<std::uint32_t> absent, sources;
+  std::vector<Reception> heard;
 };
 
 /// A protocol together with its sockets: all that differs between a node with configured links and a node
@@ -60,6 +68,10 @@ class Driver {
   virtual bool awaited() const = 0;
   virtual bool behind() const = 0;
   virtual void catch_up() = 0;
+  /// False for a method whose periods go on whether or not this node has a reading.
+  virtual bool waits_for_readings() const { return true; }
+  /// For such a method: true once for each period that has ended before the reading came.
+  virtual bool take_missed() { return false; }
   virtual void close() = 0;
   virtual void abort() = 0;
   virtual bool done() const = 0;

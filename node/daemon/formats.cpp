@@ -39,10 +39,18 @@ std::string indices_json(const NodeConfig& config, std::vector<std::uint32_t> ra
 
 /// A further member of the status.
 std::string radio_json(const NodeConfig& config, const RadioState& state) {
+  std::vector<std::string> heard;
+  heard.reserve(state.heard.size());
+  for (const Reception& from : state.heard) {
+    heard.push_back(fmt::format(R"({{"index":{},"delivery":{:.2f},"silent_seconds":{}}})",
+                                config.numbering.index_of(from.node), from.delivery,
+                                in_seconds(from.silent_for)));
+  }
   return fmt::format(
-      R"(,"radio":{{"method":"{}","phase":"{}","present":{},"absent_indices":{},"source_indices":{},"hops":{}}})",
+      R"(,"radio":{{"method":"{}","phase":"{}","present":{},"absent_indices":{},"source_indices":{},"hops":{},)"
+      R"("heard":[{}]}})",
       to_string(config.radio->method), state.phase, state.present, indices_json(config, state.absent),
-      indices_json(config, state.sources), state.hops);
+      indices_json(config, state.sources), state.hops, fmt::join(heard, ","));
 }
 
 std::string seconds_json(std::optional<std::chrono::milliseconds> time) {
@@ -146,6 +154,9 @@ std::string report_metrics(const NodeConfig& config, const Report& report) {
   if (report.radio) {
     family("nodes_present", "gauge", "The nodes that this one knows to be running, itself included.");
     sample(report.radio->present);
+    family("neighbour_delivery", "gauge", "The share of each neighbour's latest datagrams that arrived.");
+    for (const Reception& from : report.radio->heard)
+      sample(from.delivery, ",neighbour=" + quote(config.name_of(from.node)));
   }
   family("epochs_total", "counter", "Epochs finished, by status.");
   for (const Status status : kStatuses) {

@@ -8,6 +8,7 @@ namespace starling {
 
 bool Intake::feed(Instant now, const Waits& waits) {
   source_.tend(now, waits);
+  if (!driver_.waits_for_readings()) return feed_period(now);
   std::optional<Reading> reading;
   if (takes_reading()) {
     if (!source_.queues()) driver_.catch_up();
@@ -26,6 +27,17 @@ bool Intake::feed(Instant now, const Waits& waits) {
     }
   }
   explain_wait(now);
+  return reading.has_value();
+}
+
+bool Intake::feed_period(Instant now) {
+  if (driver_.take_missed()) {
+    source_.abandon();
+    note_state(Reading::missing(SensorState::quiet, fmt::format("was too late ({})", source_.delay())));
+  }
+  const std::optional<Reading> reading = driver_.ready() ? source_.take(now, /*awaited=*/true) : std::nullopt;
+  if (reading) submit(*reading);
+  if (source_.ended()) driver_.close();
   return reading.has_value();
 }
 
@@ -50,15 +62,16 @@ void Intake::note_state(const Reading& reading) {
   if (std::exchange(state_, reading.state) != reading.state) {
     frontend_.log(good ? fmt::format("the reading is good again in epoch {}, after {} without one",
                                      driver_.epoch(), epochs_without_)
-                       : fmt::format("the reading {}; relaying in epoch {} and until it is good",
-                                     reading.problem, driver_.epoch()));
+                       : fmt::format("the reading {}; {} in epoch {} and until it is good", reading.problem,
+                                     reading.values.empty() ? "relaying" : "giving only its other numbers",
+                                     driver_.epoch()));
   }
   problem_ = reading.problem;
   epochs_without_ = good ? 0 : epochs_without_ + 1;
 }
 
 std::string_view Intake::holding_up() const {
-  if (!driver_.ready()) return {};
+  if (!driver_.ready() || !driver_.waits_for_readings()) return {};
   if (frontend_.holds_back()) return "the reader of standard output has stalled";
   return driver_.awaited() ? source_.delay() : std::string_view();
 }

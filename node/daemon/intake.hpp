@@ -32,7 +32,11 @@ class Intake {
   /// A wait that is shorter needs no explaining.
   static constexpr Instant kNotableWait{3'000};
 
-  bool takes_reading() const { return driver_.ready() && !frontend_.holds_back(); }
+  bool takes_reading() const {
+    return driver_.ready() && !(driver_.waits_for_readings() && frontend_.holds_back());
+  }
+  /// `feed` for a method that does not wait.
+  bool feed_period(Instant now);
   void submit(Reading reading);
   void note_state(const Reading& reading);
   void explain_wait(Instant now);

@@ -114,7 +114,7 @@ TEST_CASE("each number may have a range of its own, and in a partial reading is 
   CHECK(parsed("95 5") == "out_of_range ");
   CHECK(parsed("1,2,3") == "malformed ");
   CHECK(parsed("1,nan") == "malformed ");
-  config.partial = true;
+  config.timed = true;
   CHECK(parsed("95 5") == "out_of_range nan,5");
   CHECK(parsed("5 7") == "ignored 5,nan");
   for (const char* text : {"1,", "1,nan", "1 null", "1, NA"}) CHECK(parsed(text) == "malformed 1,nan");

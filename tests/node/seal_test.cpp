@@ -29,6 +29,18 @@ std::optional<Bytes> opened_by(const Seal& seal, Bytes sealed) {
 
 static_assert(kSealBytes <= 40 && sizeof(Seal::BootId) >= 8);
 
+TEST_CASE("the timed method's seal has a key of its own, and room for an index of 32 bits") {
+  const std::string key = generate_secret_key();
+  Seal sender(key, 4'000'000'001, Seal::Use::timed);
+  const Bytes plain(40, 'x');
+  sealed_by(sender, plain);
+  const Bytes sealed = sealed_by(sender, plain);
+  CHECK(Seal::sender_of(sealed, Seal::Use::timed) == sender.own());
+  CHECK(Seal::counter_of(sealed) == 1);
+  CHECK(opened_by(Seal(key, 1, Seal::Use::timed), sealed) == plain);
+  CHECK_FALSE(opened_by(Seal(key, 1), sealed));
+}
+
 TEST_CASE("a sealed datagram opens under the network's key alone, and not after any change") {
   const std::string key = generate_secret_key();
   Seal sender(key, 65535);

@@ -2,34 +2,22 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
 #include <deque>
-#include <starling/error.hpp>
 #include <thread>
 #include <utility>
 
 #include "node/config/radio_settings.hpp"
 #include "node/daemon/radio/pacer.hpp"
-#include "node/daemon/radio/senders.hpp"
-#include "node/daemon/radio/udp_socket.hpp"
+#include "node/daemon/radio/transceiver.hpp"
 
 namespace starling {
 namespace {
 
-/// Another bundle's datagrams may be longer than this one's, and must still open for their sender to be
-/// named.
-constexpr std::size_t kLargestSealed = radio::kMaxDatagram + kSealBytes;
 constexpr int kLongestBurst = 32;  ///< Datagrams sent, or batches received, between looks at anything else.
 constexpr Instant kQuickNews{20};
 constexpr std::uint64_t kQuietStartTicks = 30;
 constexpr std::size_t kMostEarly = 64;
 constexpr std::size_t kMostNamesInLine = 10;
-
-std::uint64_t protocol_boot_id(const Seal& seal) {
-  std::uint64_t id = 0;
-  std::memcpy(&id, seal.own().boot.data(), sizeof id);
-  return id;
-}
 
 class RadioDriver final : public Driver {
  public:
@@ -37,26 +25,24 @@ class RadioDriver final : public Driver {
       : config_(config),
         log_(std::move(log)),
         settings_(config),
-        seal_(network_key, config.core.index),
-        node_(settings_, config.core.index, protocol_boot_id(seal_)),
-        pacer_(*config.radio, static_cast<std::uint32_t>(protocol_boot_id(seal_))),
-        senders_(config, log_),
-        socket_(*config.radio, kLargestSealed, log_) {}
+        air_(config, network_key, Seal::Use::sessions, log_),
+        node_(settings_, config.core.index, air_.boot_id()),
+        pacer_(*config.radio, static_cast<std::uint32_t>(air_.boot_id())) {}
 
   void advance(const Waits& waits) override {
-    readable_ = readable_ || waits.ready(socket_.descriptor());
+    readable_ = readable_ || waits.ready(air_.descriptor());
     now_ = Pacer::Clock::now();
-    check_socket_at_ = socket_.tend(instant());
+    check_socket_at_ = air_.tend(instant());
     if (!pacer_.slotted()) run_rounds();
   }
   /// The timers run after all that has come has been heard.
   bool exchange() override {
-    for (int batches = 0; batches < kLongestBurst && readable_; ++batches) hear_batch(socket_.receive());
+    for (int batches = 0; batches < kLongestBurst && readable_; ++batches) hear_batch(air_.receive());
     speak();
     return !readable_ && (pacer_.slotted() || !node_.has_news());
   }
   void watch(Waits& waits) const override {
-    waits.for_input(socket_.descriptor());
+    waits.for_input(air_.descriptor());
     waits.until(std::min(check_socket_at_, std::chrono::ceil<Instant>(pacer_.deadline().time_since_epoch())));
   }
 
@@ -99,16 +85,17 @@ class RadioDriver final : public Driver {
                   .attempt = static_cast<std::uint32_t>(state.counters.sessions),
                   .round = state.round};
     const bool known = state.holdup == awaited_node_;
-    senders_.describe(health, state.holdup, known ? instant() - awaited_since_ : Instant{0}, instant());
+    air_.senders().describe(health, state.holdup, known ? instant() - awaited_since_ : Instant{0}, instant());
     return health;
   }
   std::optional<RadioState> radio_state() const override {
     const radio::Health state = node_.health();
-    return RadioState{to_string(state.phase), state.present, state.hops, absent_nodes(), sources()};
+    return RadioState{to_string(state.phase), state.present, state.hops,
+                      absent_nodes(),         sources(),     air_.senders().receptions(instant())};
   }
   std::vector<Counter> counters() const override {
     const radio::Health::Counters counters = node_.health().counters;
-    return {
+    return air_.counters_after({
         {"rounds", counters.rounds, "Rounds of the finished epochs."},
         {"sessions", counters.sessions, "Times that the set of nodes was settled anew."},
         {"sent", counters.sent, "Datagrams sent."},
@@ -116,9 +103,7 @@ class RadioDriver final : public Driver {
         {"received", counters.received - heard_twice_,
          "Datagrams received from nodes with the network's key."},
         {"malformed", counters.malformed, "Datagrams dropped as malformed."},
-        {"strangers", senders_.strangers(), "Datagrams that the network's key did not open."},
-        {"unsent", unsent_, "Datagrams that the system did not take, once for each destination."},
-    };
+    });
   }
 
  private:
@@ -129,30 +114,26 @@ class RadioDriver final : public Driver {
   void run_rounds() {
     const auto end = now_ + kDriverSlice;
     while (open_ && now_ < end && now_ - last_news_ < kQuickNews) {
-      hear_batch(socket_.await());
+      hear_batch(air_.await());
       now_ = Pacer::Clock::now();
       speak();
     }
   }
 
-  void hear_batch(std::span<const UdpSocket::Datagram> batch) {
-    for (const UdpSocket::Datagram& datagram : batch) hear(datagram);
-    readable_ = batch.size() == UdpSocket::kBatch;
+  void hear_batch(std::span<const Transceiver::Heard> batch) {
+    for (const Transceiver::Heard& heard : batch) hear(heard);
+    readable_ = air_.has_more();
   }
 
-  void hear(const UdpSocket::Datagram& sealed) {
-    const std::optional<Seal::Sender> sender = Seal::sender_of(sealed.bytes);
-    if (sender == seal_.own()) return;  // multicast and broadcast come back to their sender
-    const auto plain = seal_.open(sealed.bytes);
-    if (!sender || !plain) return senders_.note_stranger(sealed.from, sender);
+  void hear(const Transceiver::Heard& heard) {
     radio::Datagram datagram;
-    if (!radio::decode(*plain, datagram)) return node_.receive(*plain);  // which counts it
-    senders_.note(*sender, datagram.stage / 2, instant());
+    if (!radio::decode(heard.plain, datagram)) return node_.receive(heard.plain);  // which counts it
+    air_.senders().note(heard.sender, heard.counter, datagram.stage / 2, instant());
     node_.receive(datagram);
     keep_result();
     if (!pacer_.slotted() && is_early(datagram)) {
       if (early_.size() == kMostEarly) early_.pop_front();
-      early_.emplace_back(plain->begin(), plain->end());
+      early_.emplace_back(heard.plain.begin(), heard.plain.end());
     }
   }
 
@@ -182,8 +163,7 @@ class RadioDriver final : public Driver {
   }
 
   void send() {
-    const std::size_t size = node_.send(plain_);
-    if (size > 0) unsent_ += socket_.send(seal_.seal(std::span(plain_).first(size), sealed_));
+    air_.send(std::span(plain_).first(node_.send(plain_)));
     keep_result();
   }
 
@@ -236,14 +216,11 @@ class RadioDriver final : public Driver {
   const NodeConfig& config_;
   const Log log_;
   const RadioSettings settings_;
-  Seal seal_;
+  Transceiver air_;
   radio::HostedNode node_;
   Pacer pacer_;
-  Senders senders_;
-  UdpSocket socket_;
 
   std::array<std::uint8_t, radio::kMaxDatagram> plain_{};
-  std::array<std::uint8_t, kLargestSealed> sealed_{};
   std::deque<std::vector<std::uint8_t>> early_;
   std::vector<Record> results_;
   bool readable_ = false;
@@ -252,20 +229,13 @@ class RadioDriver final : public Driver {
   Pacer::Clock::time_point now_, last_news_;
   Instant check_socket_at_{0}, name_absent_at_{0}, awaited_since_{0};
   std::optional<std::uint32_t> awaited_node_;
-  std::uint64_t ticks_ = 0, unsent_ = 0, heard_twice_ = 0;
+  std::uint64_t ticks_ = 0, heard_twice_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<Driver> radio_driver(const NodeConfig& config, const DaemonOptions& options, Log log) {
-  if (config.name.empty()) throw InputError("a radio bundle is the same for every node, and needs an index");
-  if (config.radio->interface.empty() && !config.radio->listen) {
-    throw InputError("a radio node needs --interface NAME, or --listen and --send");
-  }
-  if (config.radio->listen && config.radio->send.empty() && config.core.terms.nodes > 1) {
-    throw InputError("--listen needs at least one --send: a node that nobody hears cannot take part");
-  }
-  if (options.crash_at_round) throw InputError("--crash-at-round does not apply to a radio node");
+  check_place(config, options);
   return std::make_unique<RadioDriver>(config, options.secret_key, std::move(log));
 }
 

@@ -23,16 +23,23 @@ void put_little_endian(std::uint64_t number, std::span<std::uint8_t> bytes) {
   for (std::size_t i = 0; i < bytes.size(); ++i) bytes[i] = static_cast<std::uint8_t>(number >> 8 * i);
 }
 
+std::uint64_t little_endian(std::span<const std::uint8_t> bytes) {
+  std::uint64_t number = 0;
+  for (std::size_t i = 0; i < bytes.size(); ++i) number |= std::uint64_t{bytes[i]} << 8 * i;
+  return number;
+}
+
 }  // namespace
 
-Seal::Seal(std::string_view network_key, std::uint32_t index) : own_{index} {
+Seal::Seal(std::string_view network_key, std::uint32_t index, Use use) : own_{index} {
   if (sodium_init() < 0) throw std::runtime_error("libsodium cannot start");
   // The hash gives this use a key of its own, should the same file ever serve as a CURVE key.
-  std::string text = "starling radio 1 ";
+  std::string text = use == Use::timed ? "starling timed 1 " : "starling radio 1 ";
   text += network_key;
   crypto_generichash(key_.data(), key_.size(), reinterpret_cast<const std::uint8_t*>(text.data()),
                      text.size(), nullptr, 0);
   randombytes_buf(own_.boot.data(), own_.boot.size());
+  if (use == Use::timed) put_little_endian(index >> 8 * kIndexBytes, std::span(own_.boot).last(kIndexBytes));
 }
 
 Seal::~Seal() {
@@ -59,11 +66,17 @@ std::optional<std::span<std::uint8_t>> Seal::open(std::span<std::uint8_t> sealed
   return body.first(sealed.size() - kSealBytes);
 }
 
-std::optional<Seal::Sender> Seal::sender_of(std::span<const std::uint8_t> sealed) {
+std::optional<Seal::Sender> Seal::sender_of(std::span<const std::uint8_t> sealed, Use use) {
   if (sealed.size() < kSealBytes) return std::nullopt;
-  Sender sender{sealed[0] | std::uint32_t{sealed[1]} << 8};
+  Sender sender{static_cast<std::uint32_t>(little_endian(sealed.first(kIndexBytes)))};
   std::copy_n(sealed.begin() + kIndexBytes, sender.boot.size(), sender.boot.begin());
+  if (use == Use::timed)
+    sender.index |= little_endian(std::span(sender.boot).last(kIndexBytes)) << 8 * kIndexBytes;
   return sender;
+}
+
+std::uint64_t Seal::counter_of(std::span<const std::uint8_t> sealed) {
+  return little_endian(sealed.subspan(kNonceBytes - kCounterBytes, kCounterBytes));
 }
 
 }  // namespace starling

@@ -8,15 +8,27 @@ namespace starling {
 namespace {
 
 constexpr std::size_t kMostStrangersNamed = 100;
+constexpr double kDatagramsJudged = 50;
 
 }  // namespace
 
-void Senders::note(const Seal::Sender& sender, std::uint64_t epoch, Instant now) {
+void Senders::note(const Seal::Sender& sender, std::uint64_t counter, std::uint64_t epoch, Instant now) {
   if (sender.index >= config_.core.terms.nodes) return;
   Heard& heard = heard_[sender.index];
   if (sender.boot != heard.boot) {
     if (sender.boot == heard.boot_before) heard.twin_at = now;
     heard.boot_before = std::exchange(heard.boot, sender.boot);
+    heard.counter = counter;
+    heard.sent += 1;
+    heard.arrived += 1;
+  } else if (counter > heard.counter) {
+    heard.sent += static_cast<double>(counter - heard.counter);
+    heard.counter = counter;
+    heard.arrived += 1;
+  }
+  if (heard.sent > kDatagramsJudged) {
+    heard.arrived *= kDatagramsJudged / heard.sent;
+    heard.sent = kDatagramsJudged;
   }
   heard.epoch = epoch;
   heard.at = now;
@@ -31,6 +43,12 @@ void Senders::note_stranger(const IpAddress& from, std::optional<Seal::Sender> c
   const std::string name = plausible ? fmt::format("node {} at {}", config_.name_of(claimed->index), address)
                                      : "the sender at " + address;
   if (named_.insert(name).second) log_(name + " has another bundle, and is ignored: its key differs");
+}
+
+std::vector<Reception> Senders::receptions(Instant now) const {
+  std::vector<Reception> all;
+  for (const auto& [rank, heard] : heard_) all.push_back({rank, heard.arrived / heard.sent, now - heard.at});
+  return all;
 }
 
 void Senders::describe(Health& health, std::optional<std::uint32_t> awaited, Instant awaited_for,

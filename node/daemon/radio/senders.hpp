@@ -6,6 +6,7 @@
 #include <string>
 
 #include "node/config/config.hpp"
+#include "node/daemon/driver.hpp"
 #include "node/daemon/ip_address.hpp"
 #include "node/daemon/radio/seal.hpp"
 #include "node/daemon/waits.hpp"
@@ -18,18 +19,22 @@ class Senders {
   Senders(const NodeConfig& config, Log log) : config_(config), log_(std::move(log)) {}
 
   /// A datagram that opened, from another process.
-  void note(const Seal::Sender& sender, std::uint64_t epoch, Instant now);
+  void note(const Seal::Sender& sender, std::uint64_t counter, std::uint64_t epoch, Instant now);
   /// One that did not. Each address is named in the log once.
   void note_stranger(const IpAddress& from, std::optional<Seal::Sender> claimed);
 
   std::uint64_t strangers() const { return strangers_; }
   /// Fills in `neighbours` and `duplicated`. `awaited` is listed even if it is not heard directly.
   void describe(Health& health, std::optional<std::uint32_t> awaited, Instant awaited_for, Instant now) const;
+  /// By rank.
+  std::vector<Reception> receptions(Instant now) const;
 
  private:
   struct Heard {
     Seal::BootId boot{}, boot_before{};
     std::uint64_t epoch = 0;
+    std::uint64_t counter = 0;     ///< The highest of this boot.
+    double arrived = 0, sent = 0;  ///< Its datagrams, with less weight for the older ones.
     Instant at{0};
     std::optional<Instant> twin_at;  ///< When a boot id last came back after another.
   };

@@ -197,10 +197,34 @@ class NewestLine final : public ReadingSource {
   bool awaited_ = false;  ///< A neighbour is waiting for the first line.
 };
 
+/// For the timed method: each period takes the newest line that no period has had, as soon as there is one.
+class FreshLine final : public ReadingSource {
+ public:
+  explicit FreshLine(const ReadingConfig& config) : parse_(config), input_(kReadAhead) {}
+
+  std::optional<Reading> take(Instant now, bool /*awaited*/) override {
+    if (input_.waiting().empty()) return std::nullopt;
+    const InputLines::Line line = input_.pop();
+    return parse_(line.text, now - line.arrived);
+  }
+  bool ended() const override { return input_.ended(); }
+  void watch(Waits& waits, bool /*taking*/) const override { waits.for_input(input_.descriptor()); }
+  void tend(Instant now, const Waits& waits) override {
+    if (waits.ready(STDIN_FILENO)) input_.read(now);
+    while (input_.waiting().size() > 1) input_.pop();
+  }
+  std::string_view delay() const override { return "no line has come on standard input"; }
+
+ private:
+  ReadingParser parse_;
+  InputLines input_;
+};
+
 }  // namespace
 
 std::unique_ptr<ReadingSource> line_source(const ReadingConfig& config) {
   if (config.newest) return std::make_unique<NewestLine>(config);
+  if (config.timed) return std::make_unique<FreshLine>(config);
   return std::make_unique<QueuedLines>(config);
 }
 

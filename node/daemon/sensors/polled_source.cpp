@@ -146,10 +146,14 @@ class PolledSource final : public ReadingSource {
       if (now < give_up_) return std::nullopt;
       throw std::runtime_error("no answer in time");
     } catch (const std::exception& error) {
-      if (poll_ && !poll_->cancel()) stuck_ = std::move(poll_);
-      poll_.reset();
+      abandon();
       return Reading::missing(SensorState::unreadable, fmt::format("could not be taken ({})", error.what()));
     }
+  }
+
+  void abandon() override {
+    if (poll_ && !poll_->cancel()) stuck_ = std::move(poll_);
+    poll_.reset();
   }
 
   void watch(Waits& waits, bool taking) const override {

@@ -147,7 +147,7 @@ Reading ReadingParser::extract(std::string_view text) const {
     }
     text = {group.data(), group.size()};
   }
-  return parse_numbers(text, config_.scale, config_.partial ? Gaps::allowed : Gaps::refused);
+  return parse_numbers(text, config_.scale, config_.timed ? Gaps::allowed : Gaps::refused);
 }
 
 std::optional<Reading> ReadingParser::objection(double value, std::size_t k) const {
@@ -176,7 +176,7 @@ Reading ReadingParser::operator()(std::string_view text, std::chrono::millisecon
     return malformed(fmt::format("has {} values, not {}", length, ranges));
   for (std::size_t k = 0; k < length; ++k) {
     const std::optional<Reading> cause = objection(reading.values[k], k);
-    if (cause && !config_.partial) return *cause;
+    if (cause && !config_.timed) return *cause;
     if (cause) drop_number(reading, k, *cause);
   }
   return none_if_all_missing(std::move(reading));

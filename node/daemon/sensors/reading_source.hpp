@@ -24,6 +24,8 @@ class ReadingSource {
   virtual void watch(Waits& /*waits*/, bool /*taking*/) const {}
   /// Called after each wait.
   virtual void tend(Instant /*now*/, const Waits& /*waits*/) {}
+  /// The reading that `take` has not given yet is no longer wanted.
+  virtual void abandon() {}
   /// For the log: why `take` keeps giving nothing.
   virtual std::string_view delay() const { return "its sensor has not answered"; }
 };
