@@ -1,6 +1,6 @@
 starling_library(medium
   FOLDERS medium
-  PUBLIC starling::network Threads::Threads)
+  PUBLIC starling::network starling::radio_host Threads::Threads)
 
 starling_library(engines
   FOLDERS engines

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
+#include <map>
 #include <numeric>
 #include <utility>
 
 #include "network/graph/analysis.hpp"
-#include "sim/medium/turns.hpp"
+#include "sim/medium/virtual_radio.hpp"
 
 namespace starling::bench {
 namespace {
@@ -31,33 +33,47 @@ LinkModel links_from(const LinkModel& links, double least) {
 }
 
 /// Each node broadcasts the sum of all shares that it has ever sent, so the next datagram to arrive makes up
-/// for the lost ones. The nodes take turns within a slot, as in the memory engine.
+/// for the lost ones.
+class SummingNode final : public air::SlotStation {
+ public:
+  SummingNode(double reading, std::size_t listeners)
+      : SlotStation(air::Options().slot), held_{reading, 1}, shares_(static_cast<double>(listeners + 1)) {}
+
+  double estimate() const { return held_.value / held_.weight; }
+
+ private:
+  using Message = std::pair<NodeId, Ratio>;
+
+  void take_turn() override {
+    held_ = {held_.value / shares_, held_.weight / shares_};
+    sent_ = {sent_.value + held_.value, sent_.weight + held_.weight};
+    broadcast(std::make_shared<air::Packet>(air::Packet{.decoded = Message(node(), sent_)}));
+  }
+  void hear(const air::SharedPacket& packet) override {
+    const auto [sender, sum] = std::any_cast<Message>(packet->decoded);
+    const Ratio before = std::exchange(received_[sender], sum);
+    held_ = {held_.value + (sum.value - before.value), held_.weight + (sum.weight - before.weight)};
+  }
+
+  Ratio held_, sent_;
+  double shares_;
+  std::map<NodeId, Ratio> received_;
+};
+
 std::optional<std::uint64_t> run_sums(const LinkModel& links, const MediumOptions& options,
                                       const std::vector<double>& readings, double tolerance,
                                       std::uint64_t limit) {
   const Graph listeners = links.possible.reversed();
   const double mean =
       std::accumulate(readings.begin(), readings.end(), 0.0) / static_cast<double>(readings.size());
-  Medium medium(links, options);
-  Turns turns(readings.size(), options.seed);
-  std::vector<Ratio> held(readings.size()), sent(readings.size()), received(links.probability.size());
-  for (NodeId node = 0; node < held.size(); ++node) held[node] = {readings[node], 1};
-  const auto close = [&](const Ratio& ratio) {
-    return std::abs(ratio.value / ratio.weight - mean) <= tolerance;
-  };
-
+  air::VirtualRadio radio(links, {.medium = options});
+  std::deque<SummingNode> nodes;
+  for (NodeId node = 0; node < readings.size(); ++node)
+    radio.add(nodes.emplace_back(readings[node], listeners.sources(node).size()), {.node = node});
+  const auto close = [&](const SummingNode& node) { return std::abs(node.estimate() - mean) <= tolerance; };
   for (std::uint64_t slot = 1; slot <= limit; ++slot) {
-    for (const NodeId node : turns.next()) {
-      const auto shares = static_cast<double>(listeners.sources(node).size() + 1);
-      held[node] = {held[node].value / shares, held[node].weight / shares};
-      sent[node] = {sent[node].value + held[node].value, sent[node].weight + held[node].weight};
-      medium.broadcast(node, [&](const OutLink& out) {
-        held[out.listener].value += sent[node].value - received[out.link].value;
-        held[out.listener].weight += sent[node].weight - received[out.link].weight;
-        received[out.link] = sent[node];
-      });
-    }
-    if (std::all_of(held.begin(), held.end(), close)) return slot;
+    radio.run_until(radio.now() + air::Options().slot);
+    if (std::all_of(nodes.begin(), nodes.end(), close)) return slot;
   }
   return std::nullopt;
 }

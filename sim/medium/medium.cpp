@@ -5,23 +5,21 @@
 
 namespace starling {
 
-std::vector<std::vector<OutLink>> out_links_of(const Graph& graph) {
-  std::vector<std::vector<OutLink>> out_links(graph.size());
-  std::uint32_t link = 0;
-  for (NodeId node = 0; node < graph.size(); ++node) {
-    for (const NodeId source : graph.sources(node)) out_links[source].push_back({node, link++});
-  }
-  return out_links;
+Medium::Medium(const LinkModel& links, MediumOptions options)
+    : options_(std::move(options)), random_(options_.seed) {
+  set_links(links);
 }
 
-Medium::Medium(const LinkModel& links, MediumOptions options)
-    : options_(std::move(options)),
-      random_(options_.seed),
-      out_links_(out_links_of(links.possible)),
-      links_(links.probability.size()) {
-  for (std::size_t link = 0; link < links_.size(); ++link) {
-    set_delivery(link, links.probability[link]);
-    links_[link].delivered = random_.uniform() < links.probability[link] * (1 - options_.loss);
+void Medium::set_links(const LinkModel& links) {
+  out_links_.assign(links.possible.size(), {});
+  links_.resize(links.probability.size());
+  std::uint32_t link = 0;
+  for (NodeId node = 0; node < links.possible.size(); ++node) {
+    for (const NodeId source : links.possible.sources(node)) {
+      set_delivery(link, links.probability[link]);
+      links_[link].delivered = random_.uniform() < links.probability[link] * (1 - options_.loss);
+      out_links_[source].push_back({node, link++});
+    }
   }
 }
 
@@ -35,6 +33,10 @@ void Medium::set_delivery(std::size_t link, double delivery) {
 }
 
 void Medium::advance_to(std::uint64_t slot) {
+  if (options_.links_at && slot >= next_move_) {
+    set_links(options_.links_at(slot));
+    next_move_ = slot + options_.links_hold;
+  }
   const std::vector<DeliveryChange>& trace = options_.trace;
   const auto slot_of = [&](const DeliveryChange& change) {
     return trace_start_ + std::floor(change.seconds / options_.trace_step);

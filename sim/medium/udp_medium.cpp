@@ -28,7 +28,7 @@ UdpMedium::UdpMedium(const LinkModel& links, const MediumOptions& options, std::
       slot_(slot),
       listeners_(links.possible.reversed()),
       lossless_(
-          options.loss == 0 && options.trace.empty() &&
+          options.loss == 0 && options.trace.empty() && !options.links_at &&
           std::all_of(links.probability.begin(), links.probability.end(), [](double p) { return p == 1; })),
       socket_(::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0)),
       own_address_{AF_INET, 0, {htonl(kMediumHost)}} {
@@ -75,7 +75,7 @@ void UdpMedium::relay(const std::stop_token& stop) {
     if (slot_.count() > 0) medium_.advance_to(static_cast<std::uint64_t>((Clock::now() - *start) / slot_));
 
     targets.clear();
-    medium_.broadcast(sender, [&](const OutLink& out) { targets.push_back(address_of(out.listener)); });
+    medium_.broadcast(sender, [&](NodeId listener) { targets.push_back(address_of(listener)); });
     iovec content{datagram.data(), static_cast<std::size_t>(length)};
     copies.clear();
     for (sockaddr_in& target : targets)

@@ -1,5 +1,5 @@
 add_library(radio_fleet STATIC fault_schedule.cpp fleet.cpp promise.cpp)
-target_link_libraries(radio_fleet PUBLIC starling::radio_host starling::core)
+target_link_libraries(radio_fleet PUBLIC starling::medium starling::core)
 
 starling_test(radio
   SOURCES averages_test.cpp membership_test.cpp node_test.cpp schedules_test.cpp traps_test.cpp

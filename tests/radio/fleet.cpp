@@ -3,258 +3,193 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <memory>
-#include <numeric>
-#include <random>
-
-#include "node/radio/containers/random.hpp"
+#include <deque>
+#include <utility>
 
 namespace starling::test {
 namespace {
 
 constexpr std::size_t kDatagramsRecorded = 2000;
 
-double unit_from(std::uint64_t bits) {
-  return static_cast<double>(bits >> 11) * 0x1p-53;
+LinkModel links_of(const RadioScenario& scenario) {
+  std::vector<Link> links;
+  for (const RadioLink& link : scenario.links) links.push_back({link.from, link.to});
+  LinkModel model{Graph(scenario.terms.nodes, links)};
+  model.probability.resize(model.possible.link_count());
+  for (const RadioLink& link : scenario.links) {
+    if (link.from != link.to)
+      model.probability[model.possible.link_index({link.from, link.to})] = link.delivery;
+  }
+  return model;
 }
 
-class Fleet {
- public:
-  Fleet(const RadioScenario& scenario, const RadioLog& log)
-      : scenario_(scenario),
-        log_(log),
-        settings_(scenario.terms, scenario.length),
-        random_(scenario.seed),
-        stations_(scenario.lives.size()),
-        links_from_(scenario.terms.nodes),
-        lives_of_(scenario.terms.nodes),
-        in_burst_(scenario.links.size()) {
-    settings_.method = scenario.method;
-    settings_.datagram = scenario.datagram;
-    settings_.max_sources = scenario.max_sources;
-    settings_.max_hops = scenario.max_hops;
-    settings_.timeout = scenario.timeout;
-    settings_.startup_wait = scenario.startup_wait;
-    run_.lives.resize(stations_.size());
-    for (std::size_t k = 0; k < scenario.links.size(); ++k) links_from_[scenario.links[k].from].push_back(k);
-    for (std::size_t life = 0; life < stations_.size(); ++life) {
-      const Life& plan = scenario.lives[life];
-      lives_of_[plan.node].push_back(life);
-      last_arrival_ = std::max({last_arrival_, plan.running.start, plan.asleep.end});
-    }
+air::Options air_of(const RadioScenario& scenario) {
+  air::Options options{.medium = {.burst = scenario.burst, .seed = scenario.seed},
+                       .slot = kSlot,
+                       .delays = scenario.delays,
+                       .repeats = scenario.repeats,
+                       .longest_delay = scenario.longest_delay * kSlot};
+  for (const RadioLink& link : scenario.links) {
+    if (link.down.start < link.down.end) options.cuts.push_back({link.from, link.to, link.down.span()});
   }
+  return options;
+}
 
-  RadioRun run() {
-    std::vector<std::size_t> order(stations_.size());
-    std::iota(order.begin(), order.end(), 0);
-    for (; !is_over() && now_ < scenario_.limit; ++now_) {
-      choose_last_epoch();
-      deliver_late_datagrams();
-      for (std::size_t k = order.size(); k > 1; --k) std::swap(order[k - 1], order[random_() % k]);
-      for (const std::size_t life : order) take_turn(life);
-    }
-    run_.slots = now_;
-    run_.hung = !is_over();
-    return std::move(run_);
+/// What the lives of a run share.
+struct Fleet {
+  const RadioScenario& scenario;
+  const RadioLog& log;
+  RadioRun run;
+  Slot now = 0;
+  std::uint64_t common_epoch = 0;  ///< The earliest that any is in.
+  std::optional<std::uint64_t> end_epoch;
+};
+
+/// Plays a life, and writes its biography.
+class Member final : public air::SessionStation {
+ public:
+  Member(Fleet& fleet, std::size_t life, const radio::Settings& settings)
+      : SessionStation(settings, kSlot),
+        fleet_(fleet),
+        scenario_(fleet.scenario),
+        life_(life),
+        plan_(scenario_.lives[life]),
+        story_(fleet.run.lives[life]),
+        feed_(plan_.feed) {}
+
+  Slot arrival() const { return std::max(plan_.running.start, plan_.asleep.end); }
+  bool has_joined() const {
+    return arrival() == 0 || (!story_.results.empty() && story_.results.back().has_bound() &&
+                              story_.result_slots.back() > arrival());
   }
 
  private:
-  struct Station {
-    std::unique_ptr<radio::HostedNode> node;
-    double clock = 0;
-    bool is_open = false;
-  };
-
-  bool chance(double probability) { return probability > 0 && unit_from(random_()) < probability; }
-  bool is_awake(std::size_t life) const {
-    return stations_[life].node && !scenario_.lives[life].asleep.holds(now_);
-  }
-  bool is_over() const {
-    return now_ > last_arrival_ &&
-           std::none_of(stations_.begin(), stations_.end(), [](const Station& s) { return !!s.node; });
+  void take_turn() override {
+    if (plan_.says_goodbye && fleet_.now >= plan_.running.end && !std::exchange(is_aborted_, true))
+      protocol->abort();
+    protocol->tick();
+    observe();
+    feed();
+    if (const air::SharedPacket packet = speak()) record(*packet);
+    observe();
+    if (!protocol->done()) return;
+    story_.left = fleet_.now;
+    switch_off();
   }
 
-  /// Those that came last get a few timeouts in which to join.
-  void choose_last_epoch() {
-    std::uint64_t furthest = 0;
-    bool all_joined = true;
-    common_epoch_ = std::numeric_limits<std::uint64_t>::max();
-    for (std::size_t life = 0; life < stations_.size(); ++life) {
-      if (!stations_[life].node) continue;
-      const Life& plan = scenario_.lives[life];
-      const Biography& story = run_.lives[life];
-      furthest = std::max(furthest, stations_[life].node->epoch());
-      common_epoch_ = std::min(common_epoch_, stations_[life].node->epoch());
-      const Slot arrival = std::max(plan.running.start, plan.asleep.end);
-      all_joined &= arrival == 0 || (!story.results.empty() && story.results.back().has_bound() &&
-                                     story.result_slots.back() > arrival);
-    }
-    if (end_epoch_ || now_ < last_arrival_) return;
-    if (last_arrival_ == 0) {
-      end_epoch_ = scenario_.epochs;
-    } else if (now_ > last_arrival_ && (all_joined || now_ > last_arrival_ + 20 * scenario_.timeout)) {
-      end_epoch_ = std::max(scenario_.epochs, furthest + 1);
-    }
+  void hear(const air::SharedPacket& packet) override {
+    radio::Datagram datagram = datagram_in(*packet);
+    if (plan_.deaf.holds(fleet_.now)) return;
+    if (scenario_.meddle && !scenario_.meddle(fleet_.now, plan_.node, datagram)) return;
+    protocol->receive(datagram);
+    if (fleet_.log) observe();
   }
 
-  std::vector<double> reading_of(std::size_t life, std::uint64_t epoch) const {
-    if (scenario_.reading) return scenario_.reading(life, epoch);
-    std::vector<double> reading(scenario_.length);
-    std::uint64_t bits = radio::scramble(radio::scramble(scenario_.seed) + (life << 32) + epoch);
-    for (double& number : reading) number = 100 * unit_from(bits = radio::scramble(bits)) - 50;
-    return reading;
-  }
-
-  /// Takes what has come out of a node.
-  void observe(std::size_t life) {
-    Station& station = stations_[life];
-    Biography& story = run_.lives[life];
-    const auto say = [&](const std::string& line) { log_(now_, scenario_.lives[life].node, line); };
-    if (std::optional<Result> result = station.node->take_whole_result()) {
-      if (log_) {
+  /// Takes what has come out of the node.
+  void observe() {
+    const auto say = [&](const std::string& line) { fleet_.log(fleet_.now, plan_.node, line); };
+    if (std::optional<Result> result = protocol->take_whole_result()) {
+      if (fleet_.log) {
         say(fmt::format("epoch {} {}, {} rounds, {} missing {}", result->epoch, to_string(result->status),
                         result->rounds, result->missing.size(), result->reason));
       }
-      story.offers.back().last_epoch = result->epoch;
-      story.results.push_back(std::move(*result));
-      story.result_slots.push_back(now_);
-      station.is_open = false;
-    } else if (station.is_open) {
-      story.offers.back().last_epoch = station.node->epoch();
+      story_.offers.back().last_epoch = result->epoch;
+      story_.results.push_back(std::move(*result));
+      story_.result_slots.push_back(fleet_.now);
+    } else if (story_.offers.size() > story_.results.size()) {
+      story_.offers.back().last_epoch = protocol->epoch();
     }
-    for (std::string& line : station.node->take_log()) {
-      if (log_) say(line);
-      story.log.push_back(std::move(line));
+    for (std::string& line : protocol->take_log()) {
+      if (fleet_.log) say(line);
+      story_.log.push_back(std::move(line));
     }
-    const radio::Health health = station.node->health();
-    if (log_ && health.phase != story.health.phase) say(std::string(to_string(health.phase)));
-    story.health = health;
+    const radio::Health health = protocol->health();
+    if (fleet_.log && health.phase != story_.health.phase) say(std::string(to_string(health.phase)));
+    story_.health = health;
   }
 
   /// Such a node would take a timeout for each of the many epochs that the others ran.
-  bool is_cut_off(std::size_t life) const {
+  bool is_cut_off() const {
     constexpr std::size_t kFailures = 5;
-    const Biography& story = run_.lives[life];
-    if (story.results.size() < kFailures) return false;
-    for (std::size_t k = story.results.size() - kFailures; k < story.results.size(); ++k) {
-      const Slot slots = story.result_slots[k] - story.offers[k].slot;
-      if (story.results[k].has_bound() || slots < scenario_.timeout / 2) return false;
+    if (story_.results.size() < kFailures) return false;
+    for (std::size_t k = story_.results.size() - kFailures; k < story_.results.size(); ++k) {
+      const Slot slots = story_.result_slots[k] - story_.offers[k].slot;
+      if (story_.results[k].has_bound() || slots < scenario_.timeout / 2) return false;
     }
     return true;
   }
 
-  void feed(std::size_t life) {
-    Station& station = stations_[life];
-    if (!station.node->ready()) return;
-    const std::uint64_t epoch = station.node->epoch();
-    if (end_epoch_ && (epoch >= *end_epoch_ || is_cut_off(life))) return station.node->close();
-    if (scenario_.lives[life].without_readings.holds(now_)) return;
-    if (scenario_.in_step && epoch > common_epoch_) return;
-    run_.lives[life].offers.push_back({reading_of(life, epoch), epoch, epoch, now_});
-    station.node->submit(run_.lives[life].offers.back().reading);
-    station.is_open = true;
-    observe(life);
+  std::vector<double> reading_for(std::uint64_t epoch) const {
+    if (scenario_.reading) return scenario_.reading(life_, epoch);
+    std::vector<double> reading(scenario_.length);
+    Random random(scenario_.seed, (life_ << 32) + epoch);
+    for (double& number : reading) number = 100 * random.uniform() - 50;
+    return reading;
   }
 
-  void take_turn(std::size_t life) {
-    const Life& plan = scenario_.lives[life];
-    Station& station = stations_[life];
-    if (now_ == plan.running.start) {
-      radio::Settings settings = static_cast<const radio::Settings&>(settings_);
-      settings.plan.tolerance = plan.other_tolerance.value_or(settings.plan.tolerance);
-      station.node = std::make_unique<radio::HostedNode>(settings, plan.node, random_());
-    }
-    if (station.node && now_ == plan.running.end) {
-      if (!plan.says_goodbye) return station.node.reset();
-      station.node->abort();
-    }
-    if (!is_awake(life)) return;
-    for (station.clock += plan.pace; station.clock >= 1; station.clock -= 1) {
-      station.node->tick();
-      observe(life);
-      feed(life);
-      speak(life);
-      observe(life);
-    }
-    if (!station.node->done()) return;
-    run_.lives[life].left = now_;
-    station.node.reset();
+  void feed() {
+    if (!protocol->ready()) return;
+    const std::uint64_t epoch = protocol->epoch();
+    if (fleet_.end_epoch && (epoch >= *fleet_.end_epoch || is_cut_off())) return protocol->close();
+    if (plan_.without_readings.holds(fleet_.now)) return;
+    if (scenario_.in_step && epoch > fleet_.common_epoch) return;
+    const std::optional<air::Time> taken = feed_.take(air().now());
+    if (!taken) return;
+    story_.offers.push_back(
+        {reading_for(epoch), epoch, epoch, fleet_.now, static_cast<Slot>(*taken / kSlot)});
+    protocol->submit(story_.offers.back().reading);
+    observe();
   }
 
-  void speak(std::size_t life) {
-    radio::HostedNode& node = *stations_[life].node;
-    const Bytes bytes = Bytes(buffer_).first(node.send(buffer_));
-    radio::Datagram datagram;
-    if (bytes.empty() || !radio::decode(bytes, datagram)) return;
-    run_.longest_datagram = std::max(run_.longest_datagram, bytes.size());
-    if (run_.first_datagrams.size() < kDatagramsRecorded) {
-      run_.first_datagrams.emplace_back(bytes.begin(), bytes.end());
-    }
+  void record(const air::Packet& packet) {
+    RadioRun& run = fleet_.run;
+    run.longest_datagram = std::max(run.longest_datagram, packet.bytes.size());
+    if (run.first_datagrams.size() < kDatagramsRecorded) run.first_datagrams.push_back(packet.bytes);
+    const radio::Datagram& datagram = datagram_in(packet);
     const radio::Body body = radio::body_of(datagram);
     const bool has_chosen =
         body == radio::Body::shares || (body == radio::Body::survey && datagram.survey.depth > 0);
-    if (has_chosen && !run_.choices[datagram.session].contains(datagram.sender)) {
-      run_.choices[datagram.session][datagram.sender] = {life,
-                                                         {node.sources().begin(), node.sources().end()}};
-    }
-
-    for (const std::size_t k : links_from_[datagram.sender]) {
-      const RadioLink& link = scenario_.links[k];
-      if (link.down.holds(now_) || is_lost(k)) continue;
-      const bool is_late = chance(scenario_.delays);
-      if (!is_late) deliver(link.to, datagram);
-      if (is_late || chance(scenario_.repeats)) {
-        const auto delay = static_cast<Slot>(1 + random_() % scenario_.longest_delay);
-        late_.insert({now_ + delay, {link.to, {bytes.begin(), bytes.end()}}});
-      }
+    if (has_chosen && !run.choices[datagram.session].contains(datagram.sender)) {
+      run.choices[datagram.session][datagram.sender] = {
+          life_, {protocol->sources().begin(), protocol->sources().end()}};
     }
   }
 
-  /// Gilbert's model: a link is good or bad, and loses everything while it is bad.
-  bool is_lost(std::size_t link) {
-    const double loss = 1 - scenario_.links[link].delivery;
-    if (scenario_.burst * (1 - loss) <= 1) return chance(loss);
-    const double healing = 1 / scenario_.burst;
-    return in_burst_[link] = in_burst_[link] ? !chance(healing) : chance(healing * loss / (1 - loss));
-  }
-
-  void deliver(std::uint32_t to, radio::Datagram datagram) {
-    if (scenario_.meddle && !scenario_.meddle(now_, to, datagram)) return;
-    for (const std::size_t life : lives_of_[to]) {
-      if (!is_awake(life)) continue;
-      stations_[life].node->receive(datagram);
-      if (log_) observe(life);
-    }
-  }
-
-  void deliver_late_datagrams() {
-    radio::Datagram datagram;
-    for (; !late_.empty() && late_.begin()->first <= now_; late_.erase(late_.begin())) {
-      const auto& [to, bytes] = late_.begin()->second;
-      if (radio::decode(bytes, datagram)) deliver(to, datagram);
-    }
-    if (!scenario_.replay.holds(now_) || scenario_.recording.empty()) return;
-    for (std::uint32_t to = 0; to < scenario_.terms.nodes; ++to) {
-      if (radio::decode(scenario_.recording[random_() % scenario_.recording.size()], datagram))
-        deliver(to, datagram);
-    }
-  }
-
-  using Bytes = std::span<const std::uint8_t>;
+  Fleet& fleet_;
   const RadioScenario& scenario_;
-  const RadioLog& log_;
-  radio::HostedSettings settings_;
-  std::mt19937_64 random_;
-  std::vector<Station> stations_;
-  std::vector<std::vector<std::size_t>> links_from_, lives_of_;
-  std::vector<bool> in_burst_;
-  std::multimap<Slot, std::pair<std::uint32_t, std::vector<std::uint8_t>>> late_;
-  std::array<std::uint8_t, 2 * radio::kMaxDatagram> buffer_{};
-  Slot now_ = 0, last_arrival_ = 0;
-  std::uint64_t common_epoch_ = 0;
-  std::optional<std::uint64_t> end_epoch_;
-  RadioRun run_;
+  std::size_t life_;
+  const Life& plan_;
+  Biography& story_;
+  air::Feed feed_;
+  bool is_aborted_ = false;
 };
+
+/// Those that came last get a few timeouts in which to join.
+void choose_last_epoch(Fleet& fleet, const std::deque<Member>& members, Slot last_arrival) {
+  std::uint64_t furthest = 0;
+  bool all_joined = true;
+  fleet.common_epoch = std::numeric_limits<std::uint64_t>::max();
+  for (const Member& member : members) {
+    if (!member.protocol) continue;
+    furthest = std::max(furthest, member.protocol->epoch());
+    fleet.common_epoch = std::min(fleet.common_epoch, member.protocol->epoch());
+    all_joined &= member.has_joined();
+  }
+  if (fleet.end_epoch || fleet.scenario.duration > 0) return;
+  if (last_arrival == 0) {
+    fleet.end_epoch = fleet.scenario.epochs;
+  } else if (fleet.now > last_arrival &&
+             (all_joined || fleet.now > last_arrival + 20 * fleet.scenario.timeout)) {
+    fleet.end_epoch = std::max(fleet.scenario.epochs, furthest + 1);
+  }
+}
+
+void replay(const RadioScenario& scenario, air::VirtualRadio& radio) {
+  for (NodeId node = 0; node < scenario.terms.nodes && !scenario.recording.empty(); ++node) {
+    const auto& bytes = scenario.recording[radio.random().below(scenario.recording.size())];
+    radio.deliver(node, std::make_shared<air::Packet>(air::Packet{bytes}));
+  }
+}
 
 }  // namespace
 
@@ -271,7 +206,39 @@ void RadioScenario::add_ring(std::initializer_list<std::uint32_t> strides, doubl
 }
 
 RadioRun run_fleet(const RadioScenario& scenario, const RadioLog& log) {
-  return Fleet(scenario, log).run();
+  radio::HostedSettings settings(scenario.terms, scenario.length);
+  settings.method = scenario.method;
+  settings.datagram = scenario.datagram;
+  settings.max_sources = scenario.max_sources;
+  settings.max_hops = scenario.max_hops;
+  settings.timeout = scenario.timeout;
+  settings.startup_wait = scenario.startup_wait;
+
+  Fleet fleet{scenario, log};
+  fleet.run.lives.resize(scenario.lives.size());
+  air::VirtualRadio radio(links_of(scenario), air_of(scenario));
+  std::deque<Member> members;
+  Slot last_arrival = 0;
+  for (const Life& life : scenario.lives) {
+    settings.plan.tolerance = life.other_tolerance.value_or(scenario.terms.tolerance);
+    const Period powered{life.running.start, life.says_goodbye ? kNever : life.running.end};
+    radio.add(members.emplace_back(fleet, members.size(), settings),
+              {life.node, powered.span(), life.pace - 1, life.asleep.span()});
+    last_arrival = std::max(last_arrival, members.back().arrival());
+  }
+
+  const auto is_over = [&] {
+    if (scenario.duration > 0) return fleet.now >= scenario.duration;
+    return fleet.now > last_arrival && std::ranges::none_of(members, &Member::is_running);
+  };
+  for (; !is_over() && fleet.now < scenario.limit; ++fleet.now) {
+    choose_last_epoch(fleet, members, last_arrival);
+    if (scenario.replay.holds(fleet.now)) replay(scenario, radio);
+    radio.run_until(radio.now() + kSlot);
+  }
+  fleet.run.slots = fleet.now;
+  fleet.run.hung = !is_over();
+  return std::move(fleet.run);
 }
 
 }  // namespace starling::test

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "node/radio_host/hosted_node.hpp"
+#include "sim/medium/session_station.hpp"
 
 /// Radio nodes on a medium that can go wrong in every way that the protocol must bear. One seed replays a
 /// run.
@@ -17,10 +17,13 @@ namespace starling::test {
 using Slot = std::uint32_t;
 inline constexpr Slot kNever = std::numeric_limits<Slot>::max();
 
-/// From `start` up to `end`.
+inline constexpr air::Time kSlot = std::chrono::seconds(1);
+
+/// An air::Span in slots.
 struct Period {
-  Slot start = 0, end = 0;
-  bool holds(Slot slot) const { return start <= slot && slot < end; }
+  Slot start = 0, end = 0, every = 0;
+  air::Span span() const { return {start * kSlot, end * kSlot, every * kSlot}; }
+  bool holds(Slot slot) const { return span().holds(slot * kSlot); }
 };
 
 struct RadioLink {
@@ -36,7 +39,9 @@ struct Life {
   bool says_goodbye = false;  ///< It is stopped, and not killed.
   double pace = 1;            ///< Its slots in one of the medium's.
   Period asleep;
+  Period deaf;
   Period without_readings;
+  air::Feed feed;  ///< On the true time: `{40 * kSlot}` is a reading in every 40th slot.
   std::optional<double> other_tolerance;  ///< It has another bundle.
 };
 
@@ -53,6 +58,7 @@ struct RadioScenario {
   std::function<std::vector<double>(std::size_t life, std::uint64_t epoch)> reading;
   /// The nodes run at least this many, and go on until all that have started or woken have had a result.
   std::uint64_t epochs = 1;
+  Slot duration = 0;  ///< If set, the run is cut off after this many slots instead.
   /// The nodes get an epoch's readings together, once the last has finished the one before.
   bool in_step = false;
 
@@ -78,7 +84,7 @@ struct Biography {
   struct Offer {
     std::vector<double> reading;
     std::uint64_t first_epoch = 0, last_epoch = 0;
-    Slot slot = 0;
+    Slot slot = 0, taken = 0;  ///< When the node was given it, and when its feed took it.
   };
   std::vector<Offer> offers;
   std::vector<Result> results;

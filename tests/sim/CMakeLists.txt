@@ -1,7 +1,7 @@
 add_library(sim_fixtures STATIC fixtures.cpp)
 target_link_libraries(sim_fixtures PUBLIC starling::engines)
 
-starling_test(medium SOURCES medium_test.cpp LIBRARIES starling::medium)
+starling_test(medium SOURCES medium_test.cpp virtual_radio_test.cpp LIBRARIES starling::medium)
 
 starling_test(engines
   SOURCES cpu_affinity_test.cpp start_test.cpp

@@ -23,7 +23,7 @@ Tally tally(Medium& medium) {
   bool last_arrived = true;
   for (int i = 0; i < kDatagrams; ++i) {
     bool arrived = false;
-    medium.broadcast(0, [&](const OutLink& /*link*/) { arrived = true; });
+    medium.broadcast(0, [&](NodeId /*listener*/) { arrived = true; });
     heard += arrived ? 1 : 0;
     bursts += last_arrived && !arrived ? 1 : 0;
     last_arrived = arrived;
