@@ -130,7 +130,8 @@ datetime,src,dst,channel,pdr
     return ring.simulate("memory", "gather", flags)["epochs"][0]["slots"].get<int>();
   };
   CHECK(slots({}) < 60);
-  CHECK(slots({"--trace", "10"}) > 60);
+  const int held_up = slots({"--trace", "10"});
+  CHECK((held_up > 60 && held_up < 120));
 }
 
 TEST_CASE("auto gathers on a small network and says why, and a report maps the chosen links") {

@@ -233,6 +233,7 @@ std::vector<DeliveryChange> read_delivery_trace(Source& source, const Graph& gra
       if (step != 0) record(measurement.time, link);
     }
   }
+  if (!sums.empty()) record(measurements.back().time, 0);  // the trace lasts beyond its last change
   return changes;
 }
 
