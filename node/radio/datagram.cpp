@@ -22,7 +22,7 @@ bool decode(std::span<const std::uint8_t> bytes, Datagram& datagram) {
   stream.callback = read_in_place;
   datagram = {};
   return pb_decode_noinit(&stream, starling_air_Datagram_fields, &datagram) &&
-         datagram.stage / 2 < kMaxEpochs;
+         stage_of(datagram) <= kLastStage;
 }
 
 std::size_t encode(const Datagram& datagram, std::span<std::uint8_t> buffer) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -27,8 +28,21 @@ inline Body body_of(const Datagram& datagram) {
   return static_cast<Body>(datagram.which_body);
 }
 
-/// Epochs stay below this, so that a datagram's stage takes at most 6 bytes.
-inline constexpr std::uint64_t kMaxEpochs = std::uint64_t{1} << 41;
+/// How far a node has come. A later stage compares greater.
+struct Stage {
+  std::uint64_t epoch = 0;
+  bool has_reading = false;
+
+  constexpr std::uint64_t code() const { return 2 * epoch + (has_reading ? 1 : 0); }
+  auto operator<=>(const Stage&) const = default;
+};
+
+inline Stage stage_of(const Datagram& datagram) {
+  return {datagram.stage / 2, datagram.stage % 2 == 1};
+}
+
+/// Its code takes 6 bytes.
+inline constexpr Stage kLastStage{.epoch = (std::uint64_t{1} << 41) - 1, .has_reading = true};
 
 /// Any bytes are safe. False if they are not a datagram.
 bool decode(std::span<const std::uint8_t> bytes, Datagram& datagram);

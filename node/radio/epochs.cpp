@@ -2,20 +2,25 @@
 #include <algorithm>
 #include <cassert>
 #include <cmath>
-#include <limits>
+#include <new>
 
+#include "node/radio/filter/filter_method.hpp"
+#include "node/radio/gather/gather.hpp"
 #include "node/radio/protocol.hpp"
 
 namespace starling::radio {
 namespace {
 
-/// An epoch fails once it has seen this many sessions, and has lasted this many times the node's patience.
+/// An epoch fails once it has seen this many sessions, and has lasted `kWaitForRosterToSettle`.
 constexpr std::uint32_t kUnsettledSessions = 16;
-constexpr std::uint32_t kUnsettledPatiences = 8;
 constexpr std::uint32_t kResigningSlots = 8;
 
-void count_slot(std::uint32_t& slots) {
-  if (slots < std::numeric_limits<std::uint32_t>::max()) ++slots;
+/// Null if the arena only counts.
+template <class Kind>
+AveragingMethod* make_method(Arena& arena, Context& context) {
+  if (void* const place = arena.take<Kind>(1).data()) return new (place) Kind(arena, context);
+  const Kind measured(arena, context);
+  return nullptr;
 }
 
 }  // namespace
@@ -25,23 +30,17 @@ Protocol::Protocol(Arena& arena, const Settings& settings, std::uint32_t index, 
       outcome_(arena, context_),
       holdups_(arena, context_),
       farewell_(arena, context_, outcome_),
+      method_(settings.method == Method::filter ? make_method<FilterMethod>(arena, context_)
+                                                : make_method<Gather>(arena, context_)),
       reading_(arena.take<double>(settings.plan.length)),
       foreigners_(arena, settings.plan.nodes + 1),
       fingerprint_(settings.fingerprint()) {
-  if (settings.method == Method::gather) {
-    method_ = &gather_.emplace(arena, context_);
-  } else {
-    method_ = &consensus_.emplace(arena, context_);
-  }
-  // On a large network, the one thing that a node lacks may come round only once in a sweep.
-  constexpr std::uint32_t kSweeps = 16;
+  if (method_ == nullptr) return;
   constexpr std::size_t kUsualBytesOfEntry = 6;
-  const auto roster_sweep =
+  const auto for_roster =
       static_cast<std::uint32_t>(context_.nodes() * kUsualBytesOfEntry / context_.least_room());
-  context_.patience = settings.timeout + kSweeps * std::max(roster_sweep, method_->sweep());
-}
-
-void Protocol::start(std::uint64_t boot_id) {
+  context_.timers.patience_ =
+      settings.timeout + kRepeatsInPatience * std::max(for_roster, method_->datagrams_for_all());
   context_.roster.start(fingerprint_, boot_id);
 }
 
@@ -51,11 +50,12 @@ void Protocol::follow_roster() {
   session_changes_ = context_.roster.changes();
   is_session_proven_ = false;
   ++counters_.sessions;
-  context_.progress();
+  context_.timers.note_progress();
   holdups_.begin_session();
   method_->begin_session();
   if (state_ != State::open) return;
-  if (++epoch_sessions_ >= kUnsettledSessions && epoch_age_ / kUnsettledPatiences >= context_.patience) {
+  if (++epoch_sessions_ >= kUnsettledSessions &&
+      epoch_age_ / kWaitForRosterToSettle >= context_.timers.patience()) {
     return fail(Failure::unsettled);
   }
   offer_reading();
@@ -80,7 +80,7 @@ bool Protocol::submit(std::span<const double> reading) {
   follow_roster();
   state_ = State::open;
   epoch_sessions_ = epoch_age_ = 0;
-  context_.progress();
+  context_.timers.note_progress();
   outcome_.begin_epoch();
   if (is_passed()) {
     fall_behind();
@@ -103,7 +103,7 @@ void Protocol::finish() {
   assert(state_ == State::open && !has_result_);
   method_->end_epoch();
   holdups_.end_epoch();
-  context_.progress();
+  context_.timers.note_progress();
   outcome_due_ = 0;
   if (outcome_.shared()) {
     outcome_due_ = outcome_.pieces();
@@ -123,7 +123,7 @@ void Protocol::fall_behind() {
   assert(state_ == State::open && is_passed());
   if (!is_new_) return fail(Failure::passed);
   skip_epochs();
-  context_.progress();
+  context_.timers.note_progress();
   outcome_.begin_epoch();
   if (is_in_session()) offer_reading();
 }
@@ -133,7 +133,7 @@ void Protocol::catch_up() {
 }
 
 void Protocol::skip_epochs() {
-  epoch_ = furthest_stage_ / 2;
+  epoch_ = furthest_.epoch;
   outcome_due_ = 0;
   outcome_.withdraw();
 }
@@ -159,12 +159,12 @@ void Protocol::abort() {
 void Protocol::become_resigning() {
   state_ = State::resigning;
   context_.roster.leave();
-  context_.progress();
+  context_.timers.note_progress();
 }
 
 void Protocol::check_deadlines() {
   Roster& roster = context_.roster;
-  const bool is_stalled = context_.waited >= context_.patience;
+  const bool is_stalled = context_.timers.has_waited();
   if (state_ == State::open && is_stalled && is_passed()) {
     // No result has come, so the node that is ahead failed too, perhaps for the same reason.
     if (is_in_session() && 2 * method_->nodes_in_touch() <= context_.nodes())
@@ -176,7 +176,7 @@ void Protocol::check_deadlines() {
   }
 
   // A node that reboots again and again keeps the roster changing, so the roll call has a limit of its own.
-  const bool is_overdue = roll_call_age_ / kUnsettledPatiences >= context_.patience;
+  const bool is_overdue = roll_call_age_ / kWaitForRosterToSettle >= context_.timers.patience();
   Failure failure = Failure::none;
   if (is_in_session()) {
     roll_call_age_ = 0;
@@ -188,18 +188,16 @@ void Protocol::check_deadlines() {
       failure = Failure::no_majority;
   }
   if (failure == Failure::none) return;
-  context_.waited = 0;
+  context_.timers.excuse();
   if (state_ == State::open) fail(failure);
 }
 
 void Protocol::tick() {
-  for (std::uint32_t* slots :
-       {&age_, &epoch_age_, &roll_call_age_, &silence_, &context_.quiet, &context_.waited}) {
-    count_slot(*slots);
-  }
+  for (std::uint32_t* slots : {&age_, &epoch_age_, &roll_call_age_, &silence_}) count_slot(*slots);
+  context_.timers.tick();
   context_.roster.tick();
   if (state_ == State::leaving && farewell_.is_over()) state_ = State::left;
-  if (state_ == State::resigning && context_.quiet > kResigningSlots) state_ = State::left;
+  if (state_ == State::resigning && context_.timers.quiet() > kResigningSlots) state_ = State::left;
   follow_roster();
   if (!is_taking_part()) return;
   holdups_.tick(/*holding_up=*/awaited());

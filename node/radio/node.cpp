@@ -9,7 +9,11 @@
 namespace starling::radio {
 
 Health Protocol::health() const {
-  Health health{.present = context_.roster.present(), .holdup = holdups_.culprit(), .counters = counters_};
+  Health health{.present = context_.roster.present(),
+                .hops = method_->hops(),
+                .round = method_->round(),
+                .holdup = holdups_.culprit(),
+                .counters = counters_};
   if (!is_taking_part()) {
     health.phase = Phase::leaving;
   } else if (!is_in_session()) {
@@ -19,15 +23,7 @@ Health Protocol::health() const {
   } else {
     health.phase = state_ == State::open ? Phase::averaging : Phase::idle;
   }
-  if (consensus_) {
-    health.hops = consensus_->hops();
-    health.round = consensus_->round();
-  }
   return health;
-}
-
-std::span<const std::uint16_t> Protocol::sources() const {
-  return consensus_ ? consensus_->sources() : std::span<const std::uint16_t>();
 }
 
 std::size_t Node::memory_needed(const Settings& settings) {
@@ -45,15 +41,13 @@ Node::Node(std::span<std::byte> memory, const Settings& settings, std::uint32_t 
   Arena arena(memory.data());
   void* const place = arena.take<Protocol>(1).data();
   protocol_ = new (place) Protocol(arena, settings, index, boot_id);
-  protocol_->start(boot_id);
 }
 
 void Node::receive(std::span<const std::uint8_t> bytes) {
-  if (Datagram datagram; decode(bytes, datagram)) {
-    protocol_->receive(datagram);
-  } else {
-    protocol_->count_malformed();
-  }
+  Datagram datagram;
+  const bool is_sound = decode(bytes, datagram);
+  protocol_->count_if_malformed(is_sound);
+  if (is_sound) protocol_->receive(datagram);
 }
 
 // clang-format off

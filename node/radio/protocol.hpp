@@ -4,8 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "node/radio/filter/consensus.hpp"
-#include "node/radio/gather/gather.hpp"
+#include "node/radio/session/averaging_method.hpp"
 #include "node/radio/session/farewell.hpp"
 #include "node/radio/session/holdups.hpp"
 
@@ -15,20 +14,19 @@ namespace starling::radio {
 /// receiving.cpp what a datagram does, and sending.cpp the choice of the next one.
 class Protocol {
  public:
-  /// Only takes its arrays from the arena. `start` is the first call to touch them.
+  /// With an arena that only counts, the node is measured and not started.
   Protocol(Arena& arena, const Settings& settings, std::uint32_t index, std::uint64_t boot_id);
-  void start(std::uint64_t boot_id);
 
   void tick();
   std::size_t send(std::span<std::uint8_t> buffer);
   bool has_news() const;
   void receive(const Datagram& datagram);
-  void count_malformed() { ++counters_.malformed; }
+  void count_if_malformed(bool is_sound) { counters_.malformed += is_sound ? 0 : 1; }
 
   std::uint64_t epoch() const { return epoch_; }
   bool ready() const { return state_ == State::waiting && !has_result_; }
   bool submit(std::span<const double> reading);
-  bool awaited() const { return state_ == State::waiting && furthest_stage_ > 2 * epoch_; }
+  bool awaited() const { return state_ == State::waiting && furthest_ > stage(); }
   bool behind() const { return state_ == State::waiting && is_passed(); }
   void catch_up();
   void close();
@@ -39,7 +37,7 @@ class Protocol {
   std::optional<Event> take_event();
   Health health() const;
   Presence presence(std::uint32_t node) const { return context_.roster.presence(node); }
-  std::span<const std::uint16_t> sources() const;
+  std::span<const std::uint16_t> sources() const { return method_->sources(); }
 
  private:
   enum class State : std::uint8_t {
@@ -50,11 +48,12 @@ class Protocol {
     left
   };
 
+  Stage stage() const { return {epoch_, state_ == State::open}; }
   bool is_taking_part() const { return state_ == State::waiting || state_ == State::open; }
   /// The method is at work on the roster as it now stands.
   bool is_in_session() const { return session_changes_ == context_.roster.changes(); }
   /// Some node of a session with this boot has finished this epoch.
-  bool is_passed() const { return furthest_stage_ / 2 > epoch_; }
+  bool is_passed() const { return furthest_.epoch > epoch_; }
 
   void follow_roster();
   void offer_reading();
@@ -67,23 +66,25 @@ class Protocol {
   void become_resigning();
   void check_deadlines();
 
-  bool hear(const Datagram& datagram);
-  bool hear_roster(const Datagram& datagram);
-  bool hear_outcome(const Datagram& datagram, bool same_session);
-  void hear_stage(std::uint64_t stage);
+  void hear_while_taking_part(const Datagram& datagram);
+  void hear_roster(const Datagram& datagram);
+  void hear_stage(Stage heard);
+  void hear_outcome(const Datagram& datagram, bool same_session);
+  void hear_holdup(const starling_air_Holdup& note);
 
   enum class Topic : std::uint8_t { nothing, roster, gone_nodes, outcome, holdup, method };
-  Topic choose_topic();
-  Topic choose_routine_topic();
+  enum class Activity : std::uint8_t { roll_call, working, idle };
+  Activity activity() const;
   bool is_resting() const;
+  bool may_be_lacked(Topic topic) const;
+  Topic choose_topic();
+  Topic choose_repeat();
   void tell(Topic topic, Datagram& datagram);
 
   Context context_;
   Outcome outcome_;
   Holdups holdups_;
   Farewell farewell_;
-  std::optional<Gather> gather_;
-  std::optional<Consensus> consensus_;
   AveragingMethod* method_;
   std::span<double> reading_;
   Bitmap foreigners_;  ///< The nodes that have been named for another bundle. The last stands for all beyond.
@@ -99,7 +100,7 @@ class Protocol {
   Topic last_topic_ = Topic::nothing;
   std::uint64_t epoch_ = 0;
   std::uint64_t result_epoch_ = 0;
-  std::uint64_t furthest_stage_ = 0;
+  Stage furthest_;                     ///< That any node has reached in a session with this boot.
   std::uint32_t session_changes_ = 0;  ///< The roster's count of changes when the method began its session.
   std::uint32_t epoch_sessions_ = 0;
   std::uint32_t age_ = 0, epoch_age_ = 0;  ///< In slots.

@@ -8,20 +8,20 @@ namespace starling::radio {
 
 void Protocol::receive(const Datagram& datagram) {
   ++counters_.received;
-  if (!hear(datagram)) ++counters_.malformed;
+  if (body_of(datagram) == Body::roster) {
+    if (is_taking_part()) hear_roster(datagram);
+    if (datagram.roster.bundle != fingerprint_) return;
+  }
+  if (datagram.sender >= context_.nodes() || datagram.sender == context_.index) return;
+  if (is_taking_part()) {
+    hear_while_taking_part(datagram);
+  } else if (state_ == State::leaving && datagram.session == outcome_.session() &&
+             stage_of(datagram).epoch >= epoch_) {
+    count_if_malformed(farewell_.hear(datagram));
+  }
 }
 
-bool Protocol::hear(const Datagram& datagram) {
-  const Body body = body_of(datagram);
-  if (body == Body::roster && is_taking_part() && !hear_roster(datagram)) return false;
-  if (body == Body::roster && datagram.roster.bundle != fingerprint_) return true;
-  if (datagram.sender >= context_.nodes() || datagram.sender == context_.index) return true;
-  const std::uint64_t senders_epoch = datagram.stage / 2;
-  if (state_ == State::leaving) {
-    return datagram.session != outcome_.session() || senders_epoch < epoch_ || farewell_.hear(datagram);
-  }
-  if (!is_taking_part()) return true;
-
+void Protocol::hear_while_taking_part(const Datagram& datagram) {
   // Only the session's name shows that a datagram is no recording, and that its sender counts on the same
   // nodes.
   const Roster& roster = context_.roster;
@@ -29,65 +29,62 @@ bool Protocol::hear(const Datagram& datagram) {
       datagram.session == roster.session() && roster.quorate() && roster.is_present(datagram.sender);
   if (same_session) follow_roster();
   if (is_in_session()) method_->note_sender(datagram.sender);
-  if (same_session) hear_stage(datagram.stage);
-  if (!is_taking_part()) return true;
-  if (body == Body::outcome) return hear_outcome(datagram, same_session);
-  if (!same_session) return true;
+  if (same_session) hear_stage(stage_of(datagram));
+  if (!is_taking_part()) return;  // that ended its last epoch
 
-  switch (body) {
-    case Body::holdup:
-      if (datagram.holdup.node >= context_.nodes()) return false;
-      // A node that has been passed waits for a result, which no reading can bring.
-      if (holdups_.hear(datagram.holdup) && !is_passed()) context_.waited = 0;
-      return true;
-    case Body::readings:
-    case Body::survey:
-    case Body::shares:
-    case Body::relays:
-      if (!method_->hear(datagram, senders_epoch == epoch_)) return false;
-      finish_if_concluded();
-      return true;
-    default:
-      return true;
+  const Body body = body_of(datagram);
+  if (body == Body::outcome) {
+    hear_outcome(datagram, same_session);
+  } else if (same_session && body == Body::holdup) {
+    hear_holdup(datagram.holdup);
+  } else if (same_session && body >= Body::readings && body <= Body::relays) {
+    count_if_malformed(method_->hear(datagram, stage_of(datagram).epoch == epoch_));
+    finish_if_concluded();
   }
 }
 
-bool Protocol::hear_roster(const Datagram& datagram) {
-  if (datagram.roster.bundle != fingerprint_) {
-    if (!unreported_foreigner_ && foreigners_.add(std::min(datagram.sender, context_.nodes()))) {
-      unreported_foreigner_ = datagram.sender;
-    }
-    return true;
+void Protocol::hear_roster(const Datagram& datagram) {
+  if (datagram.roster.bundle == fingerprint_) {
+    const std::uint32_t changes = context_.roster.changes();
+    count_if_malformed(context_.roster.hear(bytes_of(datagram.roster.entries)));
+    if (context_.roster.changes() != changes) context_.timers.note_progress();
+  } else if (!unreported_foreigner_ && foreigners_.add(std::min(datagram.sender, context_.nodes()))) {
+    unreported_foreigner_ = datagram.sender;
   }
-  const std::uint32_t changes = context_.roster.changes();
-  const bool sound = context_.roster.hear(bytes_of(datagram.roster.entries));
-  if (context_.roster.changes() != changes) context_.progress();
-  return sound;
 }
 
-void Protocol::hear_stage(std::uint64_t stage) {
-  furthest_stage_ = std::max(furthest_stage_, stage);
+void Protocol::hear_stage(Stage heard) {
+  furthest_ = std::max(furthest_, heard);
   if (state_ == State::waiting && is_new_) catch_up();
   // One epoch on, the others still repeat this epoch's result. Two epochs on, they do not.
-  if (state_ == State::open && furthest_stage_ / 2 > epoch_ + 1) fall_behind();
-  const bool is_still_in_last_epoch = stage + 1 == 2 * epoch_;
+  if (state_ == State::open && furthest_.epoch > epoch_ + 1) fall_behind();
+  const bool is_still_in_last_epoch = heard.has_reading && heard.epoch + 1 == epoch_;
   if (is_still_in_last_epoch && outcome_.shared() && last_topic_ != Topic::outcome) {
     outcome_due_ = std::max<std::uint32_t>(outcome_due_, 1);
   }
 }
 
-bool Protocol::hear_outcome(const Datagram& datagram, bool same_session) {
-  if (same_session && datagram.stage / 2 == epoch_ && !has_result_) {
-    const Outcome::Heard heard = outcome_.overhear(datagram.outcome);
+void Protocol::hear_outcome(const Datagram& datagram, bool same_session) {
+  const std::uint64_t senders_epoch = stage_of(datagram).epoch;
+  Outcome::Heard heard = Outcome::Heard::foreign;
+  if (same_session && senders_epoch == epoch_ && !has_result_) {
+    heard = outcome_.overhear(datagram.outcome);
     if (heard == Outcome::Heard::whole) outcome_due_ = outcome_.pieces();
-    return heard != Outcome::Heard::malformed;
+  } else if (state_ == State::open && senders_epoch == epoch_ + 1) {
+    heard = outcome_.hear(datagram.outcome);
+    if (!outcome_.shared()) outcome_due_ = 0;
+    if (heard == Outcome::Heard::whole) finish();
+    if (heard == Outcome::Heard::foreign && same_session) fall_behind();
   }
-  if (state_ != State::open || datagram.stage / 2 != epoch_ + 1) return true;
-  const Outcome::Heard heard = outcome_.hear(datagram.outcome);
-  if (!outcome_.shared()) outcome_due_ = 0;
-  if (heard == Outcome::Heard::whole) finish();
-  if (heard == Outcome::Heard::foreign && same_session) fall_behind();
-  return heard != Outcome::Heard::malformed;
+  count_if_malformed(heard != Outcome::Heard::malformed);
+}
+
+void Protocol::hear_holdup(const starling_air_Holdup& note) {
+  count_if_malformed(note.node < context_.nodes());
+  if (note.node >= context_.nodes()) return;
+  // A node that has been passed waits for a result, which no reading can bring.
+  if (holdups_.is_new(note) && !is_passed()) context_.timers.excuse();
+  holdups_.hear(note);
 }
 
 std::optional<Event> Protocol::take_event() {

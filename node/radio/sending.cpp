@@ -1,5 +1,6 @@
-// What a node sends next. Nothing is acknowledged and a listener may hear this node alone, so whatever a
-// listener could still lack must come round again, however much else there is to say.
+// What a node sends next: news if it has any, else nothing if it rests, else a repeat from its rota. Nothing
+// is acknowledged and a listener may hear this node alone, so whatever a listener could still lack must come
+// round again. docs/radio-protocol.md has the rule in words.
 #include <algorithm>
 #include <cassert>
 
@@ -12,9 +13,8 @@ namespace {
 constexpr std::uint32_t kSlotsBeforeOutcome = 6;
 /// … and after this many, one may have restarted and need the roster.
 constexpr std::uint32_t kSlotsBeforeRoster = 24;
-constexpr std::uint32_t kTurnsBetweenGoneNodes = 32;
-/// Even a resting node is heard this often in a timeout, so that it is not taken for dead.
-constexpr std::uint32_t kBeaconsInTimeout = 32;
+/// A resting node's pause is a slot, and this part of the time since anything new came.
+constexpr std::uint32_t kQuietSlotsForSlotOfPause = 8;
 
 }  // namespace
 
@@ -24,15 +24,23 @@ bool Protocol::has_news() const {
          (is_in_session() && method_->has_news());
 }
 
-/// With nothing to do, or with a wait that has been explained, a node sends less and less often.
+Protocol::Activity Protocol::activity() const {
+  if (!is_in_session()) return Activity::roll_call;
+  return state_ == State::open || method_->surveying() ? Activity::working : Activity::idle;
+}
+
+/// With nothing to do, or with a wait that sending will not end, a node sends less and less often.
 bool Protocol::is_resting() const {
+  const Timers& timers = context_.timers;
   const bool is_busy =
-      is_in_session() ? state_ == State::open || method_->surveying() : context_.quiet < context_.patience;
-  if (is_busy && context_.waited == context_.quiet) return false;
-  return silence_ < std::min(1 + context_.quiet / 8, context_.settings.timeout / kBeaconsInTimeout);
+      activity() == Activity::working || (!is_in_session() && timers.quiet() < timers.patience());
+  if (is_busy && !timers.is_excused()) return false;
+  return silence_ < std::min(1 + timers.quiet() / kQuietSlotsForSlotOfPause,
+                             context_.settings.timeout / kBeaconsInTimeout);
 }
 
 Protocol::Topic Protocol::choose_topic() {
+  // The roster's news yields every other slot to a result, and to all else if it only corrects a neighbour.
   const bool takes_turns = outcome_due_ > 0 || (is_in_session() && context_.roster.is_correcting());
   if (context_.roster.has_news() && !(takes_turns && last_topic_ == Topic::roster)) return Topic::roster;
   if (outcome_due_ > 0) {
@@ -41,31 +49,45 @@ Protocol::Topic Protocol::choose_topic() {
   }
   if (holdups_.is_due()) return Topic::holdup;
   const bool method_has_news = is_in_session() && method_->has_news();
-  return !method_has_news && is_resting() ? Topic::nothing : choose_routine_topic();
+  if (method_has_news && activity() == Activity::idle) return Topic::method;
+  return !method_has_news && is_resting() ? Topic::nothing : choose_repeat();
 }
 
-Protocol::Topic Protocol::choose_routine_topic() {
-  ++turn_;
-  const bool is_outcome_needed = outcome_.shared() && !(is_in_session() && method_->all_in_epoch());
-  if (!is_in_session()) return is_outcome_needed && turn_ % 4 == 0 ? Topic::outcome : Topic::roster;
-  if (context_.roster.gone().count() > 0 && turn_ % kTurnsBetweenGoneNodes == 0) return Topic::gone_nodes;
-
-  const bool is_quiet = !method_->has_news();
+bool Protocol::may_be_lacked(Topic topic) const {
+  const auto is_quiet_for = [&](std::uint32_t slots) {
+    return !method_->has_news() && context_.timers.quiet() >= slots;
+  };
+  if (topic == Topic::outcome) {
+    if (activity() != Activity::working) return outcome_.shared();
+    return outcome_.shared() && !method_->all_in_epoch() && is_quiet_for(kSlotsBeforeOutcome);
+  }
+  if (topic != Topic::roster || !is_in_session()) return true;
   const bool all_in_session = is_session_proven_ || method_->nodes_in_touch() == context_.roster.present();
-  const bool is_roster_needed = !all_in_session || (is_quiet && context_.quiet >= kSlotsBeforeRoster);
-  if (state_ == State::waiting && !method_->surveying()) {
-    if (!is_quiet || turn_ % 4 == 2) return Topic::method;
-    return outcome_.shared() && (turn_ % 2 == 0 || !is_roster_needed) ? Topic::outcome : Topic::roster;
+  return !all_in_session || is_quiet_for(kSlotsBeforeRoster);
+}
+
+Protocol::Topic Protocol::choose_repeat() {
+  using enum Topic;
+  // For each activity, four turns. Each takes the first of its topics that a listener may lack.
+  static constexpr Topic kRota[][4][3] = {
+      /* roll call */ {{outcome, roster}, {roster}, {roster}, {roster}},
+      /* working   */ {{method}, {outcome, roster, method}, {method}, {roster, outcome, method}},
+      /* idle      */ {{outcome, roster}, {roster, outcome}, {method}, {roster, outcome}}};
+  // Two reminders cut in. A node that was only cut off must learn that it is gone. And a survey is never
+  // quiet, while a listener that lacks the last result would fail if it waited for the survey's end.
+  constexpr std::uint32_t kTurnsBetweenGoneNodes = 32, kTurnsBetweenOutcomesInSurvey = 8;
+
+  ++turn_;
+  if (is_in_session()) {
+    if (turn_ % kTurnsBetweenGoneNodes == 0 && context_.roster.gone().count() > 0) return gone_nodes;
+    if (turn_ % kTurnsBetweenOutcomesInSurvey == 1 && method_->surveying() && outcome_.shared())
+      return outcome;
   }
-  // The method has every other turn at least.
-  if (turn_ % 2 == 0) return Topic::method;
-  if (is_outcome_needed && is_quiet && context_.quiet >= kSlotsBeforeOutcome &&
-      (turn_ % 4 == 1 || !is_roster_needed)) {
-    return Topic::outcome;
+  const auto& turns = kRota[static_cast<std::size_t>(activity())];
+  for (const Topic topic : turns[turn_ % std::size(turns)]) {
+    if (topic != nothing && may_be_lacked(topic)) return topic;
   }
-  // A survey keeps a node busy for long, and a listener that lacks the result is the one to fail if it waits.
-  if (is_outcome_needed && method_->surveying() && turn_ % 8 == 1) return Topic::outcome;
-  return is_roster_needed ? Topic::roster : Topic::method;
+  return roster;
 }
 
 void Protocol::tell(Topic topic, Datagram& datagram) {
@@ -94,9 +116,7 @@ void Protocol::tell(Topic topic, Datagram& datagram) {
 std::size_t Protocol::send(std::span<std::uint8_t> buffer) {
   follow_roster();
   if (state_ == State::left) return 0;
-  Datagram datagram{.sender = context_.index,
-                    .session = context_.roster.session(),
-                    .stage = 2 * epoch_ + (state_ == State::open ? 1 : 0)};
+  Datagram datagram{.sender = context_.index, .session = context_.roster.session(), .stage = stage().code()};
   if (state_ == State::leaving) {
     farewell_.tell(datagram);
   } else {
@@ -104,8 +124,8 @@ std::size_t Protocol::send(std::span<std::uint8_t> buffer) {
     if (topic == Topic::nothing) return 0;
     tell(topic, datagram);
   }
-  const std::size_t size = encode(datagram, buffer.first(std::min(buffer.size(), context_.scratch.size())));
-  assert(size > 0 || buffer.size() < context_.scratch.size());
+  const std::size_t size = encode(datagram, buffer);
+  assert(size <= context_.settings.datagram && (size > 0 || buffer.size() < context_.settings.datagram));
   silence_ = 0;
   ++counters_.sent;
   counters_.bytes_sent += size;

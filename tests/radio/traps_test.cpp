@@ -90,7 +90,7 @@ TEST_CASE("trap: a node finishes, and moves on or leaves, while one that hears o
       std::optional<Slot> finished;
       scenario.meddle = [&](Slot slot, std::uint32_t to, radio::Datagram& datagram) {
         if (to != 5) return true;
-        if (datagram.stage >= 2 && !finished) finished = slot;
+        if (radio::stage_of(datagram).epoch > 0 && !finished) finished = slot;
         if (finished) return slot > *finished + scenario.timeout / 2;
         if (radio::body_of(datagram) != radio::Body::shares)
           return radio::body_of(datagram) != radio::Body::readings;

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "node/radio/containers/bitmap.hpp"
-#include "node/radio/datagram.hpp"
+#include "proto/radio_bytes.h"
 
 /// What goes inside the `bytes` fields of proto/radio.proto.
 namespace starling::radio {

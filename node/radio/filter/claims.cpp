@@ -74,12 +74,12 @@ bool Claims::hear(Bytes records, Bytes distances) {
 
     for (std::size_t k = 0; k < claims.size(); k += kClaimBytes) {
       const std::uint32_t source = claims[k] | claims[k + 1] << 8;
-      if (source == context_.index && listeners_.add(listener)) context_.progress();
+      if (source == context_.index && listeners_.add(listener)) context_.timers.note_progress();
     }
     // A sender that is no nearer to the listener may have dropped claims that this node must pass on.
     if (senders_distance < distances[listener] && keep(listener, number, distances[listener], claims)) {
       tries_[listener] = number;
-      if (number == 1) context_.progress();
+      if (number == 1) context_.timers.note_progress();
     }
   }
   return true;

@@ -43,7 +43,9 @@ class Claims {
   /// Those that it has not yet sent, and then the others in turn.
   void tell(Writer& writer);
   /// The datagrams that the cache fills.
-  std::uint32_t sweep() const { return static_cast<std::uint32_t>((end_ - begin_) / longest_record_); }
+  std::uint32_t datagrams_for_all() const {
+    return static_cast<std::uint32_t>((end_ - begin_) / longest_record_);
+  }
 
   /// The nodes that have claimed this one.
   const Bitmap& listeners() const { return listeners_; }

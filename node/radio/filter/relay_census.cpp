@@ -26,7 +26,7 @@ void RelayCensus::note(std::uint32_t source, std::uint32_t piece, std::uint32_t 
   const auto rounds = static_cast<std::uint8_t>(std::min(round, kMaxHops) + 1);
   if (rounds <= heard) return;
   heard = rounds;
-  context_.progress();
+  context_.timers.note_progress();
 }
 
 bool RelayCensus::hear_list(std::uint32_t source, std::uint32_t round, Bytes list) {

@@ -96,7 +96,7 @@ void Rounds::keep_frame() {
     writer.fixed(code, short_number::kBytes);
     frame_[lane] = short_number::value(code);
   }
-  context_.progress();
+  context_.timers.note_progress();
 }
 
 bool Rounds::has_round_of(std::uint32_t source) const {
@@ -114,13 +114,13 @@ void Rounds::advance() {
       if (!has_round_of(source)) return;
     }
     for (std::uint32_t source = 0; source < place_.sources; ++source) {
-      const std::uint32_t slot = source * kInboxRounds + round() % kInboxRounds;
-      const std::uint8_t* shares = &inbox_[slot * plan_.shares() * short_number::kBytes];
+      const std::uint32_t bin = source * kInboxRounds + round() % kInboxRounds;
+      const std::uint8_t* shares = &inbox_[bin * plan_.shares() * short_number::kBytes];
       for (std::size_t lane = 0; lane < plan_.shares(); ++lane, shares += short_number::kBytes) {
         source_frames_[source * plan_.frame_size() + lane] = short_number::value(short_number::load(shares));
       }
       for (std::uint32_t piece = 0; piece < lanes_.count(); ++piece) {
-        inbox_pieces_.remove(slot * lanes_.count() + piece);
+        inbox_pieces_.remove(bin * lanes_.count() + piece);
       }
     }
     std::copy(intervals_.present().begin(), intervals_.present().end(), interval_in(frame_).begin());
@@ -153,11 +153,11 @@ bool Rounds::hear(std::uint32_t source, const starling_air_Shares& message) {
     return false;
   }
   for (std::uint32_t r = std::max(message.round, round()); r < end && r < round() + kInboxRounds; ++r) {
-    const std::uint32_t slot = source * kInboxRounds + r % kInboxRounds;
-    if (!inbox_pieces_.add(slot * lanes_.count() + message.piece)) continue;
+    const std::uint32_t bin = source * kInboxRounds + r % kInboxRounds;
+    if (!inbox_pieces_.add(bin * lanes_.count() + message.piece)) continue;
     std::copy_n(&shares[(r - message.round) * each], each,
-                &inbox_[(slot * plan_.shares() + lanes.first) * short_number::kBytes]);
-    context_.progress();
+                &inbox_[(bin * plan_.shares() + lanes.first) * short_number::kBytes]);
+    context_.timers.note_progress();
   }
   if (has_round_of(source)) advance();
   return true;

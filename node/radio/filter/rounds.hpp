@@ -27,7 +27,7 @@ class Rounds {
   void begin_epoch(const Place& place, std::span<const double> reading);
 
   std::uint32_t round() const { return static_cast<std::uint32_t>(averager_.round()); }
-  std::uint32_t sweep() const;
+  std::uint32_t datagrams_for_all() const;
   bool conclude(Outcome& outcome) const;
 
   /// `source` is a position among the sources. False if the message is malformed.
@@ -73,10 +73,10 @@ class Rounds {
   std::span<double> source_frames_;
   std::span<const double*> source_pointers_;
   std::uint32_t kept_rounds_;
-  std::span<std::uint8_t> sent_;    ///< Its own shares of the last `kept_rounds_` rounds.
-  std::span<std::uint8_t> inbox_;   ///< The sources' shares, by source and round modulo kInboxRounds, …
-  Bitmap inbox_pieces_;             ///< … and the pieces of those that have come.
-  std::uint32_t window_start_ = 0;  ///< The first round of the present window, …
+  std::span<std::uint8_t> sent_;         ///< Its own shares of the last `kept_rounds_` rounds.
+  std::span<std::uint8_t> inbox_;        ///< The sources' shares, in a bin for each source and round, …
+  Bitmap inbox_pieces_;                  ///< … and the pieces of those that have come.
+  std::uint32_t window_start_ = 0;       ///< The first round of the present window, …
   std::uint32_t last_window_start_ = 0;  ///< … and of the one before.
 
   // A *sweep* sends every piece of one range of rounds.

@@ -6,7 +6,7 @@
 
 namespace starling::radio {
 
-std::uint32_t Rounds::sweep() const {
+std::uint32_t Rounds::datagrams_for_all() const {
   constexpr std::uint32_t kUsualLag = 4;
   return kUsualLag * (lanes_.count() - 1);
 }

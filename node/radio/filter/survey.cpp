@@ -11,6 +11,12 @@ constexpr std::uint8_t kGreatestDistance = kMaxHops + 1;
 /// The depth that a node sends once it has finished.
 constexpr std::uint8_t kFinishedDepth = 255;
 
+/// Slots for a change to reach a listener: some at least, and some for each datagram or hop that it takes.
+constexpr std::uint32_t time_to_tell(std::uint32_t datagrams) {
+  constexpr std::uint32_t kLeast = 8, kEach = 4;
+  return kLeast + kEach * datagrams;
+}
+
 /// A link from outside must be this good after one wait, after two, and so on.
 constexpr std::array kSpareQualities{0.5, 0.35, 0.2, 0.1, 0.0};
 
@@ -37,7 +43,7 @@ void Survey::begin_session() {
 void Survey::become(State state) {
   state_ = state;
   news_ = std::max<std::uint32_t>(news_, 1);
-  context_.progress();
+  context_.timers.note_progress();
 }
 
 void Survey::become_measuring() {
@@ -109,7 +115,7 @@ void Survey::merge_distances(Source& source, std::uint32_t piece, Bytes distance
     own = static_cast<std::uint8_t>(through_source);
     unchanged_ = 0;
     news_ = pieces_.count();
-    context_.progress();
+    context_.timers.note_progress();
   }
   const std::size_t own_place = context_.index - first;
   if (own_place < distances.size() && distances[own_place] != kUnknownDistance) {
@@ -134,7 +140,7 @@ bool Survey::hear(std::uint32_t sender, const starling_air_Survey& message) {
   const bool sound = read_indices(bytes_of(message.listeners), context_.nodes(), [&](std::uint32_t node) {
     if (node != context_.index || source.lists_this_node) return;
     source.lists_this_node = true;
-    context_.progress();
+    context_.timers.note_progress();
   });
   source.depth =
       std::max<std::uint32_t>(source.depth, std::min<std::uint32_t>(message.depth, kFinishedDepth));
@@ -143,8 +149,7 @@ bool Survey::hear(std::uint32_t sender, const starling_air_Survey& message) {
 }
 
 void Survey::measure() {
-  // Long enough for a source to have sent its distances twice, between its other datagrams.
-  const std::uint32_t wait = 8 + 4 * pieces_.count();
+  const std::uint32_t wait = time_to_tell(pieces_.count());
   const std::uint32_t waits = ++unchanged_ / wait;
   if (waits == 0 || unchanged_ % wait != 0) return;
   if (unknown_ == 0) return become_claiming();
@@ -152,7 +157,7 @@ void Survey::measure() {
   if (links_.add_best(least_quality,
                       [&](std::uint32_t node) { return distances_[node] == kUnknownDistance; })) {
     unchanged_ = 0;
-    context_.progress();
+    context_.timers.note_progress();
   }
 }
 
@@ -171,7 +176,7 @@ void Survey::claim() {
     }
     return false;
   });
-  const std::uint32_t wait = 8 + 4 * furthest + 2 * claims_.sweep();
+  const std::uint32_t wait = time_to_tell(furthest) + 2 * claims_.datagrams_for_all();
   next_try_ = wait + context_.random.below(wait);
 }
 
@@ -183,8 +188,7 @@ Failure Survey::give_up() {
         roster.give_up_on([&](std::uint32_t node) { return distances_[node] == kUnknownDistance; });
     return went_on ? Failure::none : Failure::no_majority;
   }
-  // A ready node waits longer, since a source that is not ready may be about to blame another.
-  if (state_ == State::ready && context_.waited < 2 * context_.patience) return Failure::none;
+  if (state_ == State::ready && !context_.timers.has_waited(kWaitForUnreadySource)) return Failure::none;
   roster.give_up_on([&](std::uint32_t node) {
     const auto position = links_.position_of(node);
     if (!position) return false;
@@ -197,7 +201,7 @@ Failure Survey::give_up() {
 Failure Survey::tick() {
   switch (state_) {
     case State::listening:
-      context_.progress();
+      context_.timers.note_progress();
       if (links_.has_listened()) become_measuring();
       return Failure::none;
     case State::measuring:
@@ -212,7 +216,7 @@ Failure Survey::tick() {
     case State::too_long:
       return Failure::none;
   }
-  return context_.waited > 0 && context_.waited % context_.patience == 0 ? give_up() : Failure::none;
+  return context_.timers.ends_a_patience() ? give_up() : Failure::none;
 }
 
 void Survey::tell(Datagram& datagram) {

@@ -34,7 +34,7 @@ class Survey {
   /// Once it has finished: how many nodes take this one's shares, and how many rounds they can lag behind.
   std::uint32_t listeners() const { return claims_.listeners().count(); }
   std::uint32_t lag() const;
-  std::uint32_t sweep() const { return pieces_.count(); }
+  std::uint32_t datagrams_for_all() const { return pieces_.count(); }
 
   /// It may give up on nodes, or name a failure.
   Failure tick();

@@ -59,7 +59,7 @@ int Gather::quantum_exponent(double number) const {
   return std::max(least_exponent_, exponent_of(number) - fraction_bits_);
 }
 
-std::uint32_t Gather::sweep() const {
+std::uint32_t Gather::datagrams_for_all() const {
   constexpr std::size_t kUsualBytesOfNumber = 6;
   return static_cast<std::uint32_t>(held_.size() * kUsualBytesOfNumber / context_.least_room());
 }
@@ -82,7 +82,7 @@ void Gather::hold(std::uint32_t cell, double number) {
   held_.add(cell);
   numbers_[cell] = number;
   rumours_.add(cell);
-  context_.progress();
+  context_.timers.note_progress();
 }
 
 bool Gather::hear(const Datagram& datagram, bool same_epoch) {
@@ -136,7 +136,7 @@ void Gather::tell(Datagram& datagram) {
 }
 
 Failure Gather::tick() {
-  if (!open_ || context_.waited < context_.patience) return Failure::none;
+  if (!open_ || !context_.timers.has_waited()) return Failure::none;
   const std::uint32_t length = context_.length();
   const bool went_on = context_.roster.give_up_on([&](std::uint32_t node) {
     for (std::uint32_t k = 0; k < length; ++k) {

@@ -22,7 +22,7 @@ class Gather final : public AveragingMethod {
   bool has_news() const override { return open_ && rumours_.has_news(); }
   void tell(Datagram& datagram) override;
   std::uint32_t nodes_in_touch() const override { return open_ ? held_.count() / context_.length() : 1; }
-  std::uint32_t sweep() const override;
+  std::uint32_t datagrams_for_all() const override;
 
  private:
   int quantum_exponent(double number) const;

@@ -36,7 +36,12 @@ class AveragingMethod {
   /// Every node is known to have begun the open epoch, so the last result needs no repeating.
   virtual bool all_in_epoch() const { return false; }
   /// About how many datagrams it takes to send, once, all that it may hold.
-  virtual std::uint32_t sweep() const = 0;
+  virtual std::uint32_t datagrams_for_all() const = 0;
+
+  // For the status and the results of the method `filter`.
+  virtual std::span<const std::uint16_t> sources() const { return {}; }
+  virtual std::uint32_t hops() const { return 0; }
+  virtual std::uint32_t round() const { return 0; }
 
  protected:
   ~AveragingMethod() = default;

@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <span>
 
+#include "node/radio/datagram.hpp"
 #include "node/radio/session/roster.hpp"
+#include "node/radio/session/timers.hpp"
 #include "node/radio/settings.hpp"
 
 namespace starling::radio {
@@ -27,7 +29,7 @@ struct Context {
   /// The bytes left for the body of a datagram whose header has been filled in.
   std::size_t room_in(const Datagram& datagram) const { return room_in(datagram.sender, datagram.stage); }
   /// The same for any sender in any epoch. The sizes of pieces follow from it, so all nodes agree on them.
-  std::size_t least_room() const { return room_in(nodes() - 1, 2 * kMaxEpochs - 1); }
+  std::size_t least_room() const { return room_in(nodes() - 1, kLastStage.code()); }
   /// For a body's one `bytes` field, beside numbers that take `others` bytes.
   Writer writer_for(const Datagram& datagram, std::size_t others) const {
     return Writer(scratch.first(room_in(datagram) - others - wrapper()));
@@ -38,17 +40,12 @@ struct Context {
     return {total, least_room() - others - kPieceNumber - wrapper()};
   }
 
-  /// Something new has come.
-  void progress() { quiet = waited = 0; }
-
   Settings settings;
   std::uint32_t index;
   Roster roster;
   Random random;
   std::span<std::uint8_t> scratch;  ///< Where the `bytes` fields of a datagram are put together.
-  std::uint32_t quiet = 0;          ///< Slots since anything new came.
-  std::uint32_t waited = 0;         ///< Like `quiet`, but a holdup note or a missed deadline resets it too.
-  std::uint32_t patience = 0;       ///< The timeout, plus the time to repeat all that a node holds.
+  Timers timers;
 
  private:
   std::size_t room_in(std::uint32_t sender, std::uint64_t stage) const {

@@ -23,7 +23,8 @@ class Farewell {
     if (body_of(datagram) != Body::finished) return true;
     const starling_air_Finished& message = datagram.finished;
     if (!pieces_.fits(message.piece, bytes_of(message.bits))) return false;
-    if (finished_.add_bytes(pieces_.offset(message.piece), bytes_of(message.bits))) context_.progress();
+    if (finished_.add_bytes(pieces_.offset(message.piece), bytes_of(message.bits)))
+      context_.timers.note_progress();
     return true;
   }
 
@@ -41,12 +42,13 @@ class Farewell {
   /// Once all have finished it stays a little, so that they learn that too.
   bool is_over() const {
     constexpr std::uint32_t kLastRepeats = 12;
-    return context_.quiet >= (all_finished() ? kLastRepeats * pieces_.count() : context_.patience);
+    return context_.timers.quiet() >=
+           (all_finished() ? kLastRepeats * pieces_.count() : context_.timers.patience());
   }
 
  private:
   void note(std::uint32_t node) {
-    if (finished_.add(node)) context_.progress();
+    if (finished_.add(node)) context_.timers.note_progress();
   }
   bool all_finished() const { return finished_.count() + outcome_.result(0).missing >= context_.nodes(); }
 

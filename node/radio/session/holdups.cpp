@@ -11,18 +11,16 @@ void Holdups::end_epoch() {
 
 void Holdups::tick(bool holding_up) {
   if (valid_ > 0) --valid_;
-  const std::uint32_t period = context_.settings.timeout / 4;
+  const std::uint32_t period = context_.settings.timeout / kHoldupNotesInTimeout;
   holding_ = holding_up ? holding_ % period + 1 : 0;
   if (holding_ != period / 2) return;
   name(context_.index);
   take_up({context_.index, note_.beat + 1});
 }
 
-bool Holdups::hear(const starling_air_Holdup& note) {
+void Holdups::hear(const starling_air_Holdup& note) {
   if (note.beat >= note_.beat) name(note.node);
-  if (note.beat <= note_.beat) return false;
-  take_up(note);
-  return true;
+  if (is_new(note)) take_up(note);
 }
 
 void Holdups::take_up(const starling_air_Holdup& note) {

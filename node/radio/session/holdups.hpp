@@ -18,8 +18,8 @@ class Holdups {
 
   /// `holding_up`: others wait for this node's reading.
   void tick(bool holding_up);
-  /// Whether the note is new, and so explains the wait.
-  bool hear(const starling_air_Holdup& note);
+  bool is_new(const starling_air_Holdup& note) const { return note.beat > note_.beat; }
+  void hear(const starling_air_Holdup& note);
   bool has_news() const { return repeats_ == kRepeats; }
   bool is_due() const { return repeats_ > 0; }
   void tell(starling_air_Holdup& note);

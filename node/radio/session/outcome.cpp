@@ -6,25 +6,44 @@
 
 namespace starling::radio {
 
-static_assert(sizeof(Outcome::Head) == 24);
+constexpr std::size_t kPackedHeadBytes = 24;
 
 Outcome::Outcome(Arena& arena, const Context& context)
     : context_(context),
-      head_(arena.take<Head>(1).data()),
+      record_(arena.take<std::uint8_t>(kPackedHeadBytes).data()),
       value_(arena.take<double>(context.length())),
       missing_(arena.take<std::uint32_t>((context.nodes() + 31) / 32)),
       held_(arena, cut(/*degraded=*/true).count()) {}
 
 Pieces Outcome::cut(bool degraded) const {
   const std::size_t bitmap = degraded ? Bitmap::bytes_for(context_.nodes()) : 0;
-  return context_.pieces_of(sizeof(Head) + context_.length() * sizeof(double) + bitmap,
+  return context_.pieces_of(kPackedHeadBytes + context_.length() * sizeof(double) + bitmap,
                             kFixed32Field + field_size(1));
 }
 
-void Outcome::conclude(const Head& head) {
+Outcome::Head Outcome::head() const {
+  Reader reader({record_, kPackedHeadBytes});
+  const auto count = [&] { return static_cast<std::uint32_t>(reader.fixed(4)); };
+  return {std::bit_cast<double>(reader.fixed(8)),
+          count(),
+          count(),
+          count(),
+          static_cast<Failure>(reader.fixed(2)),
+          reader.fixed(2) != 0};
+}
+
+void Outcome::set(const Head& head) {
+  Writer writer({record_, kPackedHeadBytes});
+  writer.fixed(std::bit_cast<std::uint64_t>(head.bound), 8);
+  for (const std::uint32_t count : {head.readings, head.rounds, head.missing}) writer.fixed(count, 4);
+  writer.fixed(static_cast<std::uint16_t>(head.failure), 2);
+  writer.fixed(head.filter_abandoned ? 1 : 0, 2);
+}
+
+void Outcome::conclude(Head head) {
   const Bitmap& gone = context_.roster.gone();
-  *head_ = head;
-  head_->missing = gone.count();
+  head.missing = gone.count();
+  set(head);
   std::copy(gone.words().begin(), gone.words().end(), missing_.begin());
   if (head.failure != Failure::none) std::fill(value_.begin(), value_.end(), 0);
   session_ = context_.roster.session();
@@ -33,7 +52,7 @@ void Outcome::conclude(const Head& head) {
 }
 
 void Outcome::fail(Failure failure) {
-  *head_ = {.failure = failure};
+  set({.failure = failure});
   withdraw();
 }
 
@@ -43,22 +62,23 @@ void Outcome::withdraw() {
 }
 
 Result Outcome::result(std::uint64_t epoch) const {
+  const Head known = head();
   return {.epoch = epoch,
-          .failure = head_->failure,
-          .value = head_->failure == Failure::none ? value_ : std::span<double>(),
-          .bound = head_->bound,
-          .readings = head_->readings,
-          .rounds = head_->rounds,
-          .filter_abandoned = head_->filter_abandoned != 0,
-          .missing = head_->missing,
+          .failure = known.failure,
+          .value = known.failure == Failure::none ? value_ : std::span<double>(),
+          .bound = known.bound,
+          .readings = known.readings,
+          .rounds = known.rounds,
+          .filter_abandoned = known.filter_abandoned,
+          .missing = known.missing,
           .missing_bits = missing_};
 }
 
 void Outcome::tell(starling_air_Outcome& message) {
-  const bool degraded = head_->missing > 0;
+  const bool degraded = head().missing > 0;
   const Pieces all = cut(degraded);
   turn_ = (turn_ + 1) % all.count();
-  message = {session_, turn_, degraded, field_of(all.cut({record(), all.total}, turn_))};
+  message = {session_, turn_, degraded, field_of(all.cut({record_, all.total}, turn_))};
 }
 
 void Outcome::begin_epoch() {
@@ -96,7 +116,7 @@ Outcome::Heard Outcome::collect(const starling_air_Outcome& message) {
   session_ = message.session;
   shared_ = false;
   held_.add(message.piece);
-  std::copy(part.begin(), part.end(), record() + all.offset(message.piece));
+  std::copy(part.begin(), part.end(), record_ + all.offset(message.piece));
   if (held_.count() < all.count()) return Heard::part;
 
   held_.clear();
@@ -105,8 +125,9 @@ Outcome::Heard Outcome::collect(const starling_air_Outcome& message) {
 }
 
 bool Outcome::is_sound(bool degraded) const {
-  return head_->failure <= Failure::too_many_hops && degraded == (head_->missing > 0) &&
-         head_->missing < context_.nodes() && head_->readings <= context_.nodes() && head_->bound >= 0 &&
+  const Head known = head();
+  return known.failure <= Failure::too_many_hops && degraded == (known.missing > 0) &&
+         known.missing < context_.nodes() && known.readings <= context_.nodes() && known.bound >= 0 &&
          std::all_of(value_.begin(), value_.end(), [](double number) { return std::isfinite(number); });
 }
 

@@ -12,21 +12,21 @@ namespace starling::radio {
 /// one that has finished, since all who took part in a session come to the same result.
 class Outcome {
  public:
-  /// The start of the record in proto/radio.proto. The value and the bitmap follow it in memory.
+  /// What a result holds besides its value and its missing nodes.
   struct Head {
     double bound = 0;
     std::uint32_t readings = 0;
     std::uint32_t rounds = 0;
     std::uint32_t missing = 0;
     Failure failure = Failure::none;
-    std::uint16_t filter_abandoned = 0;
+    bool filter_abandoned = false;
   };
 
   Outcome(Arena& arena, const Context& context);
 
   /// A method writes the value, and then concludes. Who is missing comes from the roster.
   std::span<double> value() { return value_; }
-  void conclude(const Head& head);
+  void conclude(Head head);
   /// For a failure of this node alone, which the others have no use for.
   void fail(Failure failure);
   Result result(std::uint64_t epoch) const;
@@ -36,7 +36,7 @@ class Outcome {
   /// The node has skipped epochs, so this is no longer the result of the one before its own.
   void withdraw();
   std::uint32_t session() const { return session_; }
-  std::uint32_t pieces() const { return cut(head_->missing > 0).count(); }
+  std::uint32_t pieces() const { return cut(head().missing > 0).count(); }
   void tell(starling_air_Outcome& message);
 
   void begin_epoch();
@@ -52,12 +52,13 @@ class Outcome {
 
  private:
   Pieces cut(bool degraded) const;
-  std::uint8_t* record() const { return reinterpret_cast<std::uint8_t*>(head_); }
+  Head head() const;
+  void set(const Head& head);
   Heard collect(const starling_air_Outcome& message);
   bool is_sound(bool degraded) const;
 
   const Context& context_;
-  Head* head_;
+  std::uint8_t* record_;  ///< As proto/radio.proto has it: the packed head, and then the next two arrays.
   std::span<double> value_;
   std::span<std::uint32_t> missing_;
   Bitmap held_;                             ///< The pieces of a result that is being taken over.

@@ -11,9 +11,9 @@
 namespace starling::radio {
 
 /// The method `filter`: a survey once a session, and then rounds in each epoch.
-class Consensus final : public AveragingMethod {
+class FilterMethod final : public AveragingMethod {
  public:
-  Consensus(Arena& arena, Context& context);
+  FilterMethod(Arena& arena, Context& context);
 
   void begin_session() override;
   void begin_epoch(std::span<const double> reading) override;
@@ -27,11 +27,13 @@ class Consensus final : public AveragingMethod {
   bool surveying() const override { return survey_.state() < Survey::State::finished; }
   std::uint32_t nodes_in_touch() const override { return survey_.reached_by(); }
   bool all_in_epoch() const override { return in_rounds_ && rounds_.round() >= survey_.hops(); }
-  std::uint32_t sweep() const override { return 2 * survey_.sweep() + rounds_.sweep(); }
+  std::uint32_t datagrams_for_all() const override {
+    return 2 * survey_.datagrams_for_all() + rounds_.datagrams_for_all();
+  }
 
-  std::span<const std::uint16_t> sources() const { return links_.sources(); }
-  std::uint32_t hops() const { return surveying() ? 0 : survey_.hops(); }
-  std::uint32_t round() const { return in_rounds_ ? rounds_.round() : 0; }
+  std::span<const std::uint16_t> sources() const override { return links_.sources(); }
+  std::uint32_t hops() const override { return surveying() ? 0 : survey_.hops(); }
+  std::uint32_t round() const override { return in_rounds_ ? rounds_.round() : 0; }
 
  private:
   void begin_rounds_if_due();

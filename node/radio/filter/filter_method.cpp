@@ -1,33 +1,33 @@
-#include "node/radio/filter/consensus.hpp"
+#include "node/radio/filter/filter_method.hpp"
 
 namespace starling::radio {
 
-Consensus::Consensus(Arena& arena, Context& context)
+FilterMethod::FilterMethod(Arena& arena, Context& context)
     : context_(context),
       links_(arena, context),
       survey_(arena, context, links_),
       rounds_(arena, context, Links::capacity(context.settings)) {}
 
-void Consensus::begin_session() {
+void FilterMethod::begin_session() {
   survey_.begin_session();
   reading_.reset();
   lag_.reset();
   in_rounds_ = all_surveyed_ = false;
 }
 
-void Consensus::begin_epoch(std::span<const double> reading) {
+void FilterMethod::begin_epoch(std::span<const double> reading) {
   reading_ = reading;
   in_rounds_ = false;
   begin_rounds_if_due();
 }
 
-void Consensus::end_epoch() {
+void FilterMethod::end_epoch() {
   all_surveyed_ |= all_in_epoch();
   reading_.reset();
   in_rounds_ = false;
 }
 
-void Consensus::begin_rounds_if_due() {
+void FilterMethod::begin_rounds_if_due() {
   if (in_rounds_ || !reading_ || survey_.state() != Survey::State::finished) return;
   if (!lag_) lag_ = survey_.lag();
   in_rounds_ = true;
@@ -36,13 +36,13 @@ void Consensus::begin_rounds_if_due() {
   rounds_.begin_epoch({sources, survey_.listeners(), survey_.hops(), *lag_}, *reading_);
 }
 
-bool Consensus::conclude(Outcome& outcome) {
+bool FilterMethod::conclude(Outcome& outcome) {
   if (survey_.state() != Survey::State::too_long) return in_rounds_ && rounds_.conclude(outcome);
   outcome.conclude({.failure = Failure::too_many_hops});
   return true;
 }
 
-Failure Consensus::tick() {
+Failure FilterMethod::tick() {
   links_.tick(survey_.is_choosing());
   const Failure failure = survey_.tick();
   begin_rounds_if_due();
@@ -54,13 +54,13 @@ Failure Consensus::tick() {
   Roster& roster = context_.roster;
   if (links_.any_silent()) {
     if (!roster.give_up_on([&](std::uint32_t node) { return links_.is_silent(node); })) roster.renew();
-  } else if (context_.waited >= 3 * context_.patience) {
+  } else if (context_.timers.has_waited(kWaitForUnknownCause)) {
     roster.renew();
   }
   return Failure::none;
 }
 
-bool Consensus::hear(const Datagram& datagram, bool same_epoch) {
+bool FilterMethod::hear(const Datagram& datagram, bool same_epoch) {
   const Body body = body_of(datagram);
   if (body == Body::readings) return false;
   const bool sound = body != Body::survey || survey_.hear(datagram.sender, datagram.survey);
@@ -74,7 +74,7 @@ bool Consensus::hear(const Datagram& datagram, bool same_epoch) {
                               : rounds_.hear(*source, datagram.relays);
 }
 
-void Consensus::tell(Datagram& datagram) {
+void FilterMethod::tell(Datagram& datagram) {
   if (in_rounds_) {
     rounds_.tell(datagram, /*with_hops=*/!all_surveyed_);
   } else if (!all_surveyed_ || survey_.has_news()) {
