@@ -55,6 +55,12 @@ void require_connected(Source& source, const ReadOptions& options, Network& netw
   for (NodeId node = 0; node < graph.size(); ++node) {
     if (components.of_node[node] != 0) outside.add(graph.name(node));
   }
+  if (options.as_weights) {
+    source.fail(0,
+                fmt::format("these weights never bring all nodes to one value: {} cannot both reach and hear "
+                            "the largest component: {}",
+                            counted(outside.size(), "node"), outside.text()));
+  }
   const std::string_view hint = all_one_way(graph) ? "; if each link works both ways, add --undirected" : "";
   if (!options.largest_component) {
     source.fail(
@@ -79,6 +85,8 @@ void check_flags_apply(const Source& source, Format format, const ReadOptions& o
   }
   if (options.rows && (options.range || !options.columns.empty()))
     source.fail(0, "--rows is for an adjacency matrix, so it goes with neither --range nor --columns");
+  if (options.as_weights && (options.range || format == Format::model))
+    source.fail(0, "--as-weights is for a matrix or a graph, not for a model or a list of positions");
   if (format == Format::edge_table) return;
   if (options.range) source.fail(0, "--range is for a table of positions, and this file is not one");
   if (!options.columns.empty()) source.fail(0, "--columns is for a table, and this file is not one");
@@ -89,6 +97,13 @@ void check_flags_apply(const Source& source, Format format, const ReadOptions& o
 }  // namespace
 
 NetworkFile finish_network(Source& source, LinkList& links) {
+  if (const ReadOptions& options = links.options();
+      options.as_weights &&
+      (options.min_probability || options.as_probabilities || options.largest_component || options.radio)) {
+    source.fail(0,
+                "--as-weights takes the matrix as it is, so it goes with none of --min-probability, "
+                "--as-probabilities, --largest-component and --radio");
+  }
   Network network = links.finish();
   require_connected(source, links.options(), network);
   return {std::move(network), source.take_notes()};

@@ -67,6 +67,12 @@ void Graph::set_deliveries(std::vector<double> deliveries) {
   deliveries_ = std::move(deliveries);
 }
 
+void Graph::set_weights(MixingWeights weights) {
+  if (weights.of_link.size() != link_count() || !(weights.by_rows || weights.by_columns))
+    throw std::invalid_argument("a graph needs a weight for each link, stochastic by rows or by columns");
+  weights_ = std::move(weights);
+}
+
 Graph Graph::reversed() const {
   std::vector<Link> links;
   links.reserve(link_count());

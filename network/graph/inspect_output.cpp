@@ -129,7 +129,12 @@ Json degrees_json(const Degrees& degrees) {
 
 Json mixing_json(const Mixing& mixing) {
   const auto rounds = rounds_needed(mixing);
-  return {{"rate", mixing.rate}, {"rounds", rounds ? Json(*rounds) : Json()}, {"settled", mixing.settled}};
+  // "rate" is a factor here, as released. It may be 0, whose logarithm JSON cannot hold.
+  const double log_rate = std::log(std::max(mixing.rate, 1e-16));
+  return {{"rate", mixing.rate},
+          {"log_rate", log_rate},
+          {"rounds", rounds ? Json(*rounds) : Json()},
+          {"settled", mixing.settled}};
 }
 
 void add_graph(Json& json, const GraphFacts& graph) {

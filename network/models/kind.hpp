@@ -45,6 +45,9 @@ class NetworkKind {
   /// The model in which each link of a draw is also missing, independently, with probability `loss`.
   virtual Network with_link_loss(double loss) const = 0;
 
+  /// For a model that is a list of graphs: their number, and `draw(i)` is the graph at place i. Else 0.
+  virtual std::size_t list_size() const { return 0; }
+
   /// For a model whose links are independent, as the K25 density assumes: the blocks of `as_blocks`. Else 0.
   virtual std::size_t block_count() const { return 0; }
   /// The same model as blocks, which may be single nodes. Needs block_count() > 0, and its square in memory.
@@ -54,7 +57,7 @@ class NetworkKind {
   // The two ways to implement draw_connected. `remedy` ends the error when every attempt fails.
   Draw draw_largest_component(std::uint64_t seed) const;
   Draw draw_until_connected(std::uint64_t seed, std::string_view remedy) const;
-  std::size_t most_attempts() const;
+  virtual std::size_t most_attempts() const;
 };
 
 /// The result refers to its argument, which must outlive it.

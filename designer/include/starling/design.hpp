@@ -36,6 +36,8 @@ struct RadioOptions {
 struct DesignOptions {
   Mode mode = Mode::exact;
   std::optional<std::size_t> degree;  ///< Unset: the degree that reaches `tolerance` in the fewest rounds.
+  /// The bound at which the nodes stop. For a graph with `weights`, the factor by which the error must
+  /// shrink.
   double tolerance = 1e-9;
   std::uint64_t seed = 1;  ///< Decides the result, whatever `threads` is.
 
@@ -62,6 +64,8 @@ struct DesignOptions {
 
   /// Set: fit the links that the nodes will choose, and forecast the slots.
   std::optional<RadioOptions> radio = {};
+  /// Keep Re p ≥ 0 on the region, as optimisation methods that mix between their steps need.
+  bool nonnegative = false;
 
   /// Empty for usable options; otherwise what is wrong with them.
   std::string problem() const;

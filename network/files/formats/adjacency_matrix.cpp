@@ -218,6 +218,7 @@ bool may_be_adjacency_matrix(const Table& table) {
 }
 
 void read_adjacency_matrix(Source& source, Table& table, LinkList& links) {
+  links.expect_matrix();
   MatrixShape shape = measure_matrix(source, table);
   const std::size_t line = table.sample()[std::min(shape.top, table.sample().size() - 1)].line;
   table.skip_title(shape.top - (shape.columns.empty() ? 0 : 1));
@@ -245,7 +246,8 @@ void read_adjacency_matrix(Source& source, Table& table, LinkList& links) {
     source.fail(
         line,
         "this looks like an adjacency matrix, and it is not symmetric; say what a row's node does with "
-        "--rows send or --rows listen, or if these are links, choose their ends with --columns");
+        "--rows send or --rows listen, or if these are links, choose their ends with --columns; a filter for "
+        "a mixing matrix needs --as-weights");
   }
   source.note(line, fmt::format("read as an adjacency matrix of the nodes {} to {}",
                                 in_quotes(shape.rows.front()), in_quotes(shape.rows.back())));

@@ -81,11 +81,16 @@ void LinkList::add(const ListedLink& link, const NodeNames::Name& source, const 
   const NodeId from = names_.add(source, link.line);
   const NodeId to = names_.add(target, link.line);
   if (declares_nodes_ && names_.size() > known) undeclared_.add(link.line);
+  const Link listed = options_.rows == MatrixRows::listen ? Link{to, from} : Link{from, to};
+  const bool mirrored = (link.both_ways || options_.undirected) && from != to;
+  if (options_.as_weights || !uses_numbers()) {
+    weights_.add(listed, link.number);
+    if (mirrored) weights_.add({listed.target, listed.source}, link.number);
+  }
   if (from == to) return self_loops_.add(link.line);
   if (!keeps(link)) return;
-  const Link listed = options_.rows == MatrixRows::listen ? Link{to, from} : Link{from, to};
   links_.push_back(listed);
-  if (link.both_ways || options_.undirected) links_.push_back({listed.target, listed.source});
+  if (mirrored) links_.push_back({listed.target, listed.source});
   if (options_.as_probabilities || options_.radio)
     probabilities_.resize(links_.size(),
                           options_.radio && only_selects(options_) ? 1 : link.number.value_or(1));
@@ -95,9 +100,10 @@ void LinkList::add(const ListedLink& link, const NodeNames::Name& source, const 
 
 void LinkList::check_numbers() const {
   if (needs_numbers() && numbered_.count == 0 && unnumbered_.count > 0) {
-    source_.fail(unnumbered_.line,
-                 fmt::format("{} needs a number on each link, and this file has none",
-                             options_.as_probabilities ? "--as-probabilities" : "--min-probability"));
+    source_.fail(unnumbered_.line, fmt::format("{} needs a number on each link, and this file has none",
+                                               options_.as_weights         ? "--as-weights"
+                                               : options_.as_probabilities ? "--as-probabilities"
+                                                                           : "--min-probability"));
   }
   if (links_.empty() && weak_.count > 0) {
     source_.fail(0, fmt::format("no link has a number of at least {}; lower --min-probability",
@@ -115,7 +121,7 @@ void LinkList::write_notes(std::size_t repeats) {
   if (undeclared_.count > 0)
     source_.note(undeclared_.line,
                  "this link names a node that the list of nodes lacks; such nodes are added");
-  dropped(self_loops_, "self-loop", "");
+  if (!options_.as_weights) dropped(self_loops_, "self-loop", "");
   dropped(zeros_, "link", " with the number 0");
   if (needs_numbers()) {
     dropped(unnumbered_, "link", " with no number");
@@ -145,6 +151,7 @@ Network LinkList::finish() {
   std::vector<std::string> names = names_.number_nodes(links_);
   Graph graph(names_.size(), links_, std::move(names));
   write_notes(links_.size() - graph.link_count());
+  weights_.finish(source_, names_, graph);
   if (options_.radio) {
     graph.set_deliveries(numbers_by_link(graph, links_, probabilities_));
   } else if (options_.as_probabilities) {

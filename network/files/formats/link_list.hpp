@@ -2,6 +2,7 @@
 
 #include <starling/network.hpp>
 
+#include "network/files/formats/listed_weights.hpp"
 #include "network/files/formats/node_names.hpp"
 #include "network/files/text/source.hpp"
 
@@ -19,15 +20,20 @@ struct ListedLink {
 /// Gathers what a graph file lists, in whatever format, and applies the flags about links to it.
 class LinkList {
  public:
-  LinkList(Source& source, const ReadOptions& options) : source_(source), options_(options), names_(source) {}
+  LinkList(Source& source, const ReadOptions& options)
+      : source_(source), options_(options), names_(source), weights_(options.as_weights) {}
 
   /// Whether a flag gives the links' numbers a meaning.
   bool uses_numbers() const { return needs_numbers() || options_.radio; }
   /// Whether a link with no number is dropped.
   bool needs_numbers() const {
-    return (options_.as_probabilities && !options_.radio) || options_.min_probability;
+    return (options_.as_probabilities && !options_.radio) || options_.min_probability || options_.as_weights;
   }
   const ReadOptions& options() const { return options_; }
+  /// Says that the links to come are a matrix's entries, each listed from its row to its column.
+  void expect_matrix() {
+    if (options_.as_weights && !options_.rows) options_.rows = MatrixRows::listen;
+  }
 
   /// The value of a link's attribute `name`. Text that is no number is an error only if numbers are used.
   std::optional<double> read_number(std::string_view name, std::string_view text, std::size_t line) const;
@@ -62,6 +68,7 @@ class LinkList {
   Source& source_;
   ReadOptions options_;
   NodeNames names_;
+  ListedWeights weights_;
   std::vector<Link> links_;
   std::vector<double> probabilities_;
   Tally self_loops_, numbered_, unnumbered_, zeros_, weak_, improbable_, undeclared_;

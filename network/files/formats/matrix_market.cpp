@@ -60,6 +60,7 @@ double read_value(const Source& source, const Row& row) {
 }  // namespace
 
 void read_matrix_market(Source& source, LinkList& links) {
+  links.expect_matrix();
   const Banner banner = read_banner(source);
   RowScanner scanner(source, source.text(), 1, kBlanks);
   Row row;

@@ -27,6 +27,13 @@ struct Position {
   double z = 0;
 };
 
+/// A user's own mixing matrix W on a graph, for the step x ← W x. Its diagonal makes up the sums.
+struct MixingWeights {
+  std::vector<double> of_link;  ///< By Graph::link_index: W(target, source).
+  bool by_rows = false;         ///< Each row sums to 1.
+  bool by_columns = false;      ///< Each column does. At least one of the two holds.
+};
+
 /// A directed graph on the nodes 0 … size() − 1, with no self-loops and no repeated links.
 class Graph {
  public:
@@ -45,7 +52,7 @@ class Graph {
   /// Where a link, which must exist, stands in the order of sources(0), sources(1), …
   std::size_t link_index(Link link) const;
   /// The same nodes with every link turned round: its `sources` are this graph's listeners. It has no
-  /// positions or deliveries.
+  /// positions, deliveries or weights.
   Graph reversed() const;
 
   /// Where each node is. Empty if that is not known.
@@ -54,6 +61,9 @@ class Graph {
   /// By link_index: the chance that a radio's datagram arrives. Empty means 1 on every link.
   std::span<const double> deliveries() const { return deliveries_; }
   void set_deliveries(std::vector<double> deliveries);
+  /// If set, the designer makes its filter for these, and not for the equal shares that nodes use.
+  const std::optional<MixingWeights>& weights() const { return weights_; }
+  void set_weights(MixingWeights weights);
 
  private:
   std::vector<std::size_t> starts_{0};
@@ -61,6 +71,7 @@ class Graph {
   std::vector<std::string> names_;
   std::vector<Position> positions_;
   std::vector<double> deliveries_;
+  std::optional<MixingWeights> weights_;
 };
 
 /// A directed stochastic block model. Nodes are numbered block by block.
@@ -133,6 +144,9 @@ struct ReadOptions {
   std::optional<double> shadowing = {};
   std::optional<double> power_spread = {};
   std::optional<double> edge = {};
+  /// Give a Graph whose `weights` are the links' numbers, which must be stochastic by rows or by columns. A
+  /// matrix's rows then listen by default.
+  bool as_weights = false;
 };
 
 struct NetworkFile {
