@@ -60,7 +60,7 @@ enum {
   kUnusedStack = 0x5a5a5a5a
 };
 
-// From microbit.ld.
+// From firmware/sections.ld.
 extern uint32_t stack_bottom[], stack_top[];
 extern char data_in_flash[], data_start[], data_end[], bss_start[], bss_end[];
 

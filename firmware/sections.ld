@@ -1,7 +1,4 @@
-MEMORY {
-  FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 256K
-  RAM (rw) : ORIGIN = 0x20000000, LENGTH = 16K
-}
+/* The layout of every board's image. The board's own script gives FLASH and RAM. */
 ENTRY(on_reset)
 
 SECTIONS {
@@ -10,6 +7,8 @@ SECTIONS {
     *(.text .text.* .rodata .rodata.*)
     . = ALIGN(8);
   } > FLASH
+  /* Room for a key, on a board that holds one. */
+  .fleet : { KEEP(*(.fleet)) } > FLASH
 
   /* The stack comes first, so that an overflow is a fault and cannot spoil a result. */
   .stack (NOLOAD) : {
