@@ -3,6 +3,12 @@ starling_executable(test_radio_c SOURCES radio_test.c LIBRARIES starling::line m
 set_target_properties(test_radio_c PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests C_STANDARD 99)
 add_test(NAME radio_c COMMAND test_radio_c)
 
+starling_executable(test_frame
+  SOURCES frame_test.c ${PROJECT_SOURCE_DIR}/firmware/nrf52840/frame.c
+  LIBRARIES PkgConfig::sodium)
+set_target_properties(test_frame PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+add_test(NAME frame COMMAND test_frame)
+
 starling_test(c_header SOURCES c_header_test.cpp LIBRARIES starling::fleet)
 target_compile_definitions(test_c_header PRIVATE C_COMPILER="${CMAKE_C_COMPILER}")
 

@@ -5,14 +5,7 @@
 #include <string.h>
 
 #include "firmware/microbit/line.h"
-
-#define REQUIRE(condition)                                            \
-  do {                                                                \
-    if (!(condition)) {                                               \
-      fprintf(stderr, "%s:%d: %s\n", __FILE__, __LINE__, #condition); \
-      exit(1);                                                        \
-    }                                                                 \
-  } while (0)
+#include "tests/firmware/require.h"
 
 enum { kNodes = 5, kLength = 2, kDatagram = 100, kMostSlots = 20000 };
 
