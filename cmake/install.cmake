@@ -62,10 +62,10 @@ foreach(component ${components})
           COMPONENT ${component})
 endforeach()
 
-# Exports starling::NAME with the libraries of ours that it links and that are not exported yet, and sets
-# NAME_needs to the other projects' CMake packages and library files that they need.
+# Exports starling::NAME and any further targets, with the libraries of ours that they link and that are not
+# exported yet, and sets NAME_needs to the other projects' CMake packages and library files that they need.
 function(starling_export name)
-  set(pending starling_${name})
+  set(pending starling_${name} ${ARGN})
   set(needs "")
   while(pending)
     list(POP_FRONT pending target)
@@ -102,11 +102,12 @@ set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/starling)
 if(STARLING_SANITIZE)
   target_link_options(starling_base INTERFACE -fsanitize=address,undefined)
   target_link_options(starling_averaging INTERFACE -fsanitize=address,undefined)
+  target_link_options(starling_timed INTERFACE -fsanitize=address,undefined)
 endif()
 starling_export(averaging)  # by itself, since the core and the radio share it and neither needs the other
 starling_export(core)
-starling_export(radio)
-install(DIRECTORY node/radio_c/include/ TYPE INCLUDE COMPONENT dev)
+starling_export(radio starling_timed)
+install(DIRECTORY node/radio_c/include/ node/timed_c/include/ TYPE INCLUDE COMPONENT dev)
 if(TARGET starling_designer)
   starling_export(designer)
 endif()

@@ -51,7 +51,7 @@ function(starling_library name)
   add_library(starling::${name} ALIAS starling_${name})
   set_target_properties(starling_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
   target_compile_options(starling_${name} PRIVATE -fno-semantic-interposition)
-  if(STARLING_FUZZ AND name MATCHES "^(averaging|base|core|network|radio|wire)$")  # what the fuzzers reach
+  if(STARLING_FUZZ AND name MATCHES "^(averaging|base|core|network|radio|timed|wire)$")  # what the fuzzers reach
     target_compile_options(starling_${name} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
   target_compile_features(starling_${name} PUBLIC cxx_std_20)

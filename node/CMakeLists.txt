@@ -19,4 +19,5 @@ endif()
 
 add_subdirectory(radio)
 add_subdirectory(radio_c)
+add_subdirectory(timed)
 add_subdirectory(daemon)

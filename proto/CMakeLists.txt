@@ -24,5 +24,6 @@ starling_messages(wire proto/wire)
 # The radio's datagrams are nanopb's C, which a microcontroller can run.
 find_package(nanopb REQUIRED GLOBAL)
 include(nanopb.cmake)
-starling_library(air SOURCES ${radio_messages} PUBLIC nanopb::protobuf-nanopb-static)
+starling_library(air SOURCES ${radio_messages} ${timed_messages} PUBLIC nanopb::protobuf-nanopb-static)
+target_compile_options(starling_air PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions>)
 target_include_directories(starling_air SYSTEM PUBLIC $<BUILD_INTERFACE:${generated}>)

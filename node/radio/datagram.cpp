@@ -1,48 +1,16 @@
 #include "node/radio/datagram.hpp"
 
-#include <pb_decode.h>
-#include <pb_encode.h>
-
-#include <cstring>
+#include "proto/radio_codec.hpp"
 
 namespace starling::radio {
-namespace {
-
-bool read_in_place(pb_istream_t* stream, pb_byte_t* to, std::size_t count) {
-  auto* from = static_cast<pb_byte_t*>(stream->state);
-  if (to != nullptr) std::memcpy(to, from, count);
-  stream->state = from + count;
-  return true;
-}
-
-}  // namespace
 
 bool decode(std::span<const std::uint8_t> bytes, Datagram& datagram) {
-  pb_istream_t stream = pb_istream_from_buffer(bytes.data(), bytes.size());
-  stream.callback = read_in_place;
   datagram = {};
-  return pb_decode_noinit(&stream, starling_air_Datagram_fields, &datagram) &&
-         stage_of(datagram) <= kLastStage;
+  return decode_message(bytes, starling_air_Datagram_fields, &datagram) && stage_of(datagram) <= kLastStage;
 }
 
 std::size_t encode(const Datagram& datagram, std::span<std::uint8_t> buffer) {
-  pb_ostream_t stream = pb_ostream_from_buffer(buffer.data(), buffer.size());
-  return pb_encode(&stream, starling_air_Datagram_fields, &datagram) ? stream.bytes_written : 0;
+  return encode_message(starling_air_Datagram_fields, &datagram, buffer);
 }
 
 }  // namespace starling::radio
-
-/// nanopb calls this for every `bytes` field.
-bool starling_air_bytes_callback(pb_istream_t* istream, pb_ostream_t* ostream, const pb_field_t* field) {
-  auto& bytes = *static_cast<starling_air_Bytes*>(field->pData);
-  if (ostream != nullptr) {
-    return bytes.size == 0 ||
-           (pb_encode_tag_for_field(ostream, field) && pb_encode_string(ostream, bytes.data, bytes.size));
-  }
-  // A field of the wrong wire type comes in a stream over nanopb's own stack, which must not be pointed to.
-  if (istream == nullptr || istream->callback != starling::radio::read_in_place) return false;
-  bytes = {static_cast<const std::uint8_t*>(istream->state), istream->bytes_left};
-  istream->state = static_cast<std::uint8_t*>(istream->state) + bytes.size;
-  istream->bytes_left = 0;
-  return true;
-}
