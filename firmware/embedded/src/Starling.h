@@ -2,3 +2,4 @@
 #pragma once
 
 #include <starling/radio.h>
+#include <starling/timed.h>
