@@ -58,7 +58,8 @@ std::string inventory(const std::vector<Member>& members, const Settings& settin
       quote("fleet-" + manifest.id), settings.mqtt.broker.has_value(),
       settings.reading_file || settings.reading_command || settings.mqtt.readings);
   text += fmt::format("    starling_radio: {}\n    starling_has_interface: {}\n", settings.radio.has_value(),
-                      settings.radio && settings.radio->interface);
+                      settings.radio && (settings.radio->interface ||
+                                         settings.radio->group.value_or("").find('%') != std::string::npos));
   text += "starling_hosts:\n  hosts:\n";
   for (const auto& [machine, nodes] : by_machine) text += host_entry(machine, nodes);
   text += "starling_former_hosts:\n  hosts:\n";

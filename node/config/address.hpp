@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -40,6 +41,8 @@ struct UdpAddress {
   bool ipv6() const { return host.find(':') != std::string::npos; }
   bool wildcard() const { return host == "0.0.0.0" || host == "::"; }
   bool multicast() const;
+  /// The interface after a %, if there is one.
+  std::string zone() const { return host.substr(std::min(host.find('%'), host.size() - 1) + 1); }
 
   bool operator==(const UdpAddress&) const = default;
 };

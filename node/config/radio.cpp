@@ -132,6 +132,7 @@ void place_node(NodeConfig& config, const RadioPlace& place) {
     if (place.listen) radio.listen = flag_address("--listen", *place.listen);
     for (const std::string& text : place.send) radio.send.push_back(flag_address("--send", text));
   }
+  if (radio.interface.empty() && !radio.listen) radio.interface = radio.group.zone();
   if (const std::string problem = radio.problem(); !problem.empty()) throw InputError("--" + problem);
 }
 

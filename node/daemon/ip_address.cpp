@@ -40,6 +40,10 @@ std::vector<IpAddress> IpAddress::resolve(const std::string& host, std::uint16_t
   return addresses;
 }
 
+bool IpAddress::operator==(const IpAddress& other) const {
+  return std::memcmp(data(), other.data(), size()) == 0;
+}
+
 std::string IpAddress::host() const {
   std::array<char, NI_MAXHOST> digits{};
   ::getnameinfo(data(), size(), digits.data(), digits.size(), nullptr, 0, NI_NUMERICHOST);

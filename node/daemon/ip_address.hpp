@@ -25,6 +25,8 @@ class IpAddress {
   std::string host() const;
   std::uint16_t port() const { return ntohs(storage_.sin6_port); }  // both kinds keep it in this place
 
+  bool operator==(const IpAddress& other) const;
+
  private:
   static std::vector<IpAddress> look_up(const std::string& host, std::uint16_t port, int flags, int& error);
 

@@ -30,7 +30,7 @@ class RadioDriver final : public Driver {
         pacer_(*config.radio, static_cast<std::uint32_t>(air_.boot_id())) {}
 
   void advance(const Waits& waits) override {
-    readable_ = readable_ || waits.ready(air_.descriptor());
+    readable_ = readable_ || air_.ready(waits);
     now_ = Pacer::Clock::now();
     check_socket_at_ = air_.tend(instant());
     if (!pacer_.slotted()) run_rounds();
@@ -42,7 +42,7 @@ class RadioDriver final : public Driver {
     return !readable_ && (pacer_.slotted() || !node_.has_news());
   }
   void watch(Waits& waits) const override {
-    waits.for_input(air_.descriptor());
+    air_.watch(waits);
     waits.until(std::min(check_socket_at_, std::chrono::ceil<Instant>(pacer_.deadline().time_since_epoch())));
   }
 

@@ -8,6 +8,7 @@ namespace starling {
 namespace {
 
 constexpr std::size_t kMostStrangersNamed = 100;
+constexpr std::uint64_t kFailuresToBlameKey = 5;
 constexpr double kDatagramsJudged = 50;
 
 }  // namespace
@@ -36,13 +37,21 @@ void Senders::note(const Seal::Sender& sender, std::uint64_t counter, std::uint6
 
 void Senders::note_stranger(const IpAddress& from, std::optional<Seal::Sender> claimed) {
   ++strangers_;
-  if (named_.size() == kMostStrangersNamed) return;
   // Nodes on one machine share the address of their multicast datagrams, so the index is part of the name.
   const std::string address = UdpAddress{from.host(), from.port()}.text();
   const bool plausible = claimed && claimed->index < config_.core.terms.nodes;
   const std::string name = plausible ? fmt::format("node {} at {}", config_.name_of(claimed->index), address)
                                      : "the sender at " + address;
-  if (named_.insert(name).second) log_(name + " has another bundle, and is ignored: its key differs");
+  if (strangers_by_name_.size() == kMostStrangersNamed && !strangers_by_name_.contains(name)) return;
+  Stranger& stranger = strangers_by_name_[name];
+  const auto heard = claimed ? heard_.find(claimed->index) : heard_.end();
+  const bool has_key = claimed && heard != heard_.end() && heard->second.boot == claimed->boot;
+  if (!claimed || has_key) {
+    if (std::exchange(stranger.damaged, true)) return;
+    log_(fmt::format("a datagram from {} was cut short or damaged, and is dropped", name));
+  } else if (++stranger.unproven == kFailuresToBlameKey) {
+    log_(name + " has another bundle, and is ignored: its key differs, or all its datagrams are damaged");
+  }
 }
 
 std::vector<Reception> Senders::receptions(Instant now) const {

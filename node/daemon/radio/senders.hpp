@@ -2,7 +2,6 @@
 
 #include <map>
 #include <optional>
-#include <set>
 #include <string>
 
 #include "node/config/config.hpp"
@@ -20,7 +19,8 @@ class Senders {
 
   /// A datagram that opened, from another process.
   void note(const Seal::Sender& sender, std::uint64_t counter, std::uint64_t epoch, Instant now);
-  /// One that did not. Each address is named in the log once.
+  /// One that did not. `claimed` is unset if no node sends one of its length. A damaged datagram looks like
+  /// one under another key, so the key is blamed only when several have failed and none has opened.
   void note_stranger(const IpAddress& from, std::optional<Seal::Sender> claimed);
 
   std::uint64_t strangers() const { return strangers_; }
@@ -38,11 +38,15 @@ class Senders {
     Instant at{0};
     std::optional<Instant> twin_at;  ///< When a boot id last came back after another.
   };
+  struct Stranger {
+    bool damaged = false;        ///< The log has told of a damaged datagram.
+    std::uint64_t unproven = 0;  ///< Datagrams from a process of which none had opened.
+  };
 
   const NodeConfig& config_;
   const Log log_;
   std::map<std::uint32_t, Heard> heard_;  ///< By rank.
-  std::set<std::string> named_;
+  std::map<std::string, Stranger> strangers_by_name_;
   std::uint64_t strangers_ = 0;
 };
 

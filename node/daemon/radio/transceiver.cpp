@@ -32,7 +32,7 @@ std::span<const Transceiver::Heard> Transceiver::open(std::span<const UdpSocket:
     if (sender && plain) {
       heard_.push_back({*sender, Seal::counter_of(sealed.bytes), *plain});
     } else {
-      senders_.note_stranger(sealed.from, sender);
+      senders_.note_stranger(sealed.from, sealed.cut ? std::nullopt : sender);
     }
   }
   return heard_;

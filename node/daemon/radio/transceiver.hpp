@@ -26,7 +26,9 @@ class Transceiver {
 
   /// Random, and new at each start.
   std::uint64_t boot_id() const;
-  int descriptor() const { return socket_.descriptor(); }
+  void watch(Waits& waits) const { socket_.watch(waits); }
+  /// Whether the wait ended with a datagram to receive.
+  bool ready(const Waits& waits) const { return socket_.ready(waits); }
   /// Opens the socket if need be. Returns when to call again.
   Instant tend(Instant now) { return socket_.tend(now); }
 
