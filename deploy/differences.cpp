@@ -63,6 +63,7 @@ std::vector<std::pair<std::string_view, std::string>> describe(const NodeConfig&
           {"period", seconds(reading.period)},
           {"reading timeout", seconds(reading.timeout)},
           {"scale", fmt::to_string(reading.scale)},
+          {"offset", fmt::to_string(reading.offset)},
           {"reading field", quoted_or_none(reading.field)},
           {"reading pattern", quoted_or_none(reading.pattern)},
           {"valid range", ranges.empty() ? "none" : fmt::to_string(fmt::join(ranges, " and "))},

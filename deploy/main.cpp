@@ -55,10 +55,12 @@ void add_sensor_settings(Command command, Settings& settings) {
   command.option("--reading-pattern", "REGEX", settings.reading_pattern,
                  "The reading is the first group of the first match");
   command.option("--scale", "FACTOR", settings.scale, "Multiply every reading by this");
-  command.option("--valid-range", "LO,HI", settings.valid_ranges,
-                 "Anything else, after --scale, is no reading; give it once, or once for each number");
+  command.option("--offset", "N", settings.offset, "Then add this");
+  command.option(
+      "--valid-range", "LO,HI", settings.valid_ranges,
+      "Anything else, after --scale and --offset, is no reading; give it once, or once for each number");
   command.option("--ignore-value", "V", settings.ignore_values,
-                 "This value, after --scale, is no reading; may repeat");
+                 "This value, after --scale and --offset, is no reading; may repeat");
   command.option("--length", "N", settings.length, "Values in a reading; by default as in the first");
   command.option("--relay", "NODE", settings.relays, "This node has no sensor; may repeat");
 }

@@ -97,7 +97,7 @@ Address publish_address(const std::string& pattern, const std::string& instance,
 
 ReadingConfig reading_of(const Settings& settings, const std::string& instance) {
   check_reading_flags(settings);
-  ReadingConfig reading{.scale = settings.scale, .newest = takes_newest(settings)};
+  ReadingConfig reading{.scale = settings.scale, .offset = settings.offset, .newest = takes_newest(settings)};
   if (settings.reading_file) {
     reading.source = ReadingConfig::Source::file;
     reading.path = expand_line(*settings.reading_file, instance, "--reading-file");

@@ -38,7 +38,7 @@ struct Settings {
   std::optional<std::string> reading_file, reading_command, reading_field, reading_pattern;
   std::vector<std::string> reading_arguments, valid_ranges, ignore_values, relays;
   std::optional<double> period, reading_timeout, max_age, feed_timeout;
-  double scale = 1;
+  double scale = 1, offset = 0;
   bool newest = false;
 
   std::optional<std::string> publish, metrics_file;

@@ -218,7 +218,7 @@ class Reader {
 
   void read_reading(const TomlValue& table) {
     using Source = ReadingConfig::Source;
-    table.allow_keys({"file", "command", "relay", "period", "timeout", "scale", "field", "pattern",
+    table.allow_keys({"file", "command", "relay", "period", "timeout", "scale", "offset", "field", "pattern",
                       "valid_range", "ignore_values", "max_age", "newest", "feed_timeout"});
     ReadingConfig& reading = config_.reading;
     const auto choose = [&](const TomlValue& value, Source source) {
@@ -260,6 +260,7 @@ class Reader {
       if (reading.pattern.empty()) value->fail("must not be empty");
     }
     if (const auto value = table.find("scale")) reading.scale = value->number();
+    if (const auto value = table.find("offset")) reading.offset = value->number();
     if (const auto value = table.find("valid_range")) {
       const std::vector<TomlValue> items = value->items();
       const bool one_for_each = !items.empty() && items[0].is_list();

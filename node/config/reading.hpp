@@ -20,12 +20,13 @@ struct ReadingConfig {
   std::chrono::milliseconds period{10'000};
   std::chrono::milliseconds timeout{10'000};  ///< For one poll.
   double scale = 1;                           ///< Multiplies every value.
+  double offset = 0;                          ///< Is added after that.
 
   std::string field;    ///< The reading is this member of a JSON object, such as "climate.temperature".
   std::string pattern;  ///< The reading is the first group of this RE2 pattern's first match, after `field`.
-  /// After `scale`, with both ends included: none, one for all numbers, or one for each.
+  /// After `scale` and `offset`, with both ends included: none, one for all numbers, or one for each.
   std::vector<Range> valid_ranges;
-  std::vector<double> ignore_values;  ///< After `scale`.
+  std::vector<double> ignore_values;  ///< Likewise.
   /// A file that was last changed, or a line that came, longer ago than this is no reading.
   std::optional<std::chrono::milliseconds> max_age;
   bool newest = false;  ///< Lines are not queued: each `period` takes the newest.

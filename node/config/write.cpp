@@ -103,6 +103,7 @@ void write_reading(Writer& out, const ReadingConfig& reading) {
   if (reading.periodic()) out.seconds("period", reading.period);
   if (reading.polled()) out.seconds("timeout", reading.timeout);
   if (reading.scale != 1) out.number("scale", reading.scale);
+  if (reading.offset != 0) out.in_version(4, [&] { out.number("offset", reading.offset); });
   out.in_version(2, [&] {
     out.text("field", reading.field);
     out.text("pattern", reading.pattern);

@@ -13,7 +13,7 @@ TEST_CASE("the sensor flags reach every node, and the summary names each") {
   const std::string summary =
       site.deploy({"--reading-field", "rooms.attic", "--reading-pattern", R"(t="(-?\d+))",
                    "--valid-range=-40,84.5", "--ignore-value=-127", "--ignore-value", "0", "--max-age", "90",
-                   "--newest", "--period", "2", "--reader-timeout", "30"});
+                   "--newest", "--period", "2", "--reader-timeout", "30", "--offset", "-17.5"});
   const NodeConfig attic = config_of(site, "attic");
   CHECK(attic.reading.field == "rooms.attic");
   CHECK(attic.reading.pattern == R"(t="(-?\d+))");
@@ -21,11 +21,12 @@ TEST_CASE("the sensor flags reach every node, and the summary names each") {
   CHECK((range.low == -40 && range.high == 84.5));
   CHECK(attic.reading.ignore_values == std::vector<double>{-127, 0});
   CHECK((attic.reading.max_age == 90s && attic.reading.newest && attic.reading.period == 2s));
+  CHECK(attic.reading.offset == -17.5);
   CHECK((attic.reader_timeout == 30s));
   for (const char* part :
        {"reading field none -> \"rooms.attic\"", "reading pattern none", "valid range none -> -40,84.5",
         "ignored values none -> -127,0", "greatest age none -> 90 s", "lines queued -> newest",
-        "reader timeout none -> 30 s"}) {
+        "reader timeout none -> 30 s", "offset 0 -> -17.5"}) {
     check_has(summary, part);
   }
 }

@@ -123,6 +123,33 @@ TEST_SUITE("sensors") {
     }
   }
 
+  TEST_CASE("with newest, a line about something else leaves the reading as it was") {
+    Cluster cluster(test::complete(2));
+    cluster.configs[1].reading = {.period = 1h, .field = "temperature", .max_age = 60min, .newest = true};
+    cluster.start_all();
+    const auto after = [&](const std::string& lines, double mean, int readings) {
+      cluster[1].send(lines);
+      cluster.status(1);
+      cluster[0].send("10\n");
+      cluster.expect_mean(cluster.all(), mean, readings);
+    };
+    const std::string wind = "{\"kind\":1,\"wind\":3.5}\n", warmth = "{\"kind\":2,\"temperature\":30}\n";
+    after(wind, 10, 1);
+    CHECK(test::contains(cluster[1].errors(), "has no member 'temperature'"));
+    after(warmth + wind, 20, 2);
+    after(wind + "online\n", 20, 2);
+    after("{\"temperature\":null}\n" + wind, 10, 1);
+  }
+
+  TEST_CASE("scale and offset turn °F into °C before the checks") {
+    const ReadingParser parse(
+        {.scale = 5.0 / 9, .offset = -160.0 / 9, .valid_ranges = {{0, 100}}, .ignore_values = {85}});
+    CHECK(parse("68", 0ms).values.at(0) == doctest::Approx(20).epsilon(1e-14));
+    CHECK(parse("32 212", 0ms).values.size() == 2);
+    CHECK(parse("31.9", 0ms).state == SensorState::out_of_range);
+    CHECK(parse("185", 0ms).state == SensorState::ignored);
+  }
+
   TEST_CASE("the newest line stops counting once it is older than max_age") {
     Cluster cluster(test::complete(2));
     cluster.configs[1].reading = {.period = 1h, .max_age = 100ms, .newest = true};

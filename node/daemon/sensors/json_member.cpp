@@ -34,9 +34,9 @@ const nlohmann::json* descend(const nlohmann::json& parent, std::string_view pat
 
 std::string json_member(std::string_view text, std::string_view path) {
   const auto json = nlohmann::json::parse(text, nullptr, /*allow_exceptions=*/false);
-  if (json.is_discarded()) throw std::runtime_error("is not JSON");
+  if (json.is_discarded()) throw NoSuchMember("is not JSON");
   const nlohmann::json* member = descend(json, path);
-  if (member == nullptr) throw std::runtime_error(fmt::format("has no member '{}'", path));
+  if (member == nullptr) throw NoSuchMember(fmt::format("has no member '{}'", path));
   if (member->is_string()) return member->get<std::string>();
 
   std::string numbers;
@@ -47,7 +47,13 @@ std::string json_member(std::string_view text, std::string_view path) {
     numbers += fmt::format("{}{}", numbers.empty() ? "" : ",", item.get<double>());
   };
   if (member->is_array()) {
-    for (const nlohmann::json& item : *member) append(item);
+    for (const nlohmann::json& item : *member) {
+      if (item.is_null()) {
+        numbers += numbers.empty() ? "null" : ",null";
+      } else {
+        append(item);
+      }
+    }
   } else {
     append(*member);
   }

@@ -177,7 +177,13 @@ class NewestLine final : public ReadingSource {
   void tend(Instant now, const Waits& waits) override {
     if (waits.ready(STDIN_FILENO)) input_.read(now);
     while (!input_.waiting().empty()) {
-      newest_ = input_.pop();
+      InputLines::Line line = input_.pop();
+      // A line about something else stands in only until a reading comes, so that the log can name what it
+      // lacks.
+      const bool concerned = parse_.concerns(line.text);
+      if (has_reading_ && !concerned) continue;
+      has_reading_ = concerned;
+      newest_ = std::move(line);
       unused_ = true;
     }
   }
@@ -192,9 +198,10 @@ class NewestLine final : public ReadingSource {
   InputLines input_;
   std::optional<InputLines::Line> newest_;
   Instant due_{0}, grace_{0};
-  bool begun_ = false;    ///< An epoch has been started. The first line starts one at once.
-  bool unused_ = false;   ///< No epoch has taken `newest_`.
-  bool awaited_ = false;  ///< A neighbour is waiting for the first line.
+  bool begun_ = false;        ///< An epoch has been started. The first line starts one at once.
+  bool has_reading_ = false;  ///< `newest_` has the field and the pattern.
+  bool unused_ = false;       ///< No epoch has taken `newest_`.
+  bool awaited_ = false;      ///< A neighbour is waiting for the first line.
 };
 
 /// For the timed method: each period takes the newest line that no period has had, as soon as there is one.

@@ -30,14 +30,21 @@ Reading malformed(std::string problem) {
   return Reading::missing(SensorState::malformed, std::move(problem));
 }
 
-/// Equal but for the rounding of `scale`: 3 × 0.1 is not the double 0.3.
-bool same_number(double first, double second) {
-  return std::abs(first - second) <= 4 * std::numeric_limits<double>::epsilon() * std::abs(second);
+Reading unrelated(std::string problem) {
+  Reading reading = malformed(std::move(problem));
+  reading.unrelated = true;
+  return reading;
 }
 
-bool within(double value, const ReadingConfig::Range& range) {
-  return (value >= range.low || same_number(value, range.low)) &&
-         (value <= range.high || same_number(value, range.high));
+/// Equal but for the rounding of `scale` and `offset`: 3 × 0.1 is not the double 0.3.
+bool same_number(double first, double second, double offset) {
+  return std::abs(first - second) <=
+         4 * std::numeric_limits<double>::epsilon() * (std::abs(second) + std::abs(offset));
+}
+
+bool within(double value, const ReadingConfig::Range& range, double offset) {
+  return (value >= range.low || same_number(value, range.low, offset)) &&
+         (value <= range.high || same_number(value, range.high, offset));
 }
 
 bool marks_a_gap(std::string_view word) {
@@ -62,7 +69,7 @@ Reading none_if_all_missing(Reading reading) {
 
 enum class Gaps { refused, allowed };
 
-Reading parse_numbers(std::string_view text, double scale, Gaps gaps) {
+Reading parse_numbers(std::string_view text, double scale, double offset, Gaps gaps) {
   if (text.size() > kMaxReadingText) return malformed("is too long");
   if (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
   const auto skip_space = [&] { text.remove_prefix(std::min(text.size(), text.find_first_not_of(kSpace))); };
@@ -81,14 +88,15 @@ Reading parse_numbers(std::string_view text, double scale, Gaps gaps) {
     const bool plus = word.starts_with('+') && !word.starts_with("+-");
     double value = 0;
     const auto [end, error] = std::from_chars(word.data() + (plus ? 1 : 0), word.data() + word.size(), value);
-    reading.values.push_back(value * scale);
+    const double converted = value * scale + offset;
+    reading.values.push_back(converted);
     if (gaps == Gaps::allowed && marks_a_gap(word)) {
       const std::size_t count = reading.values.size();
       drop_number(reading, count - 1, malformed(fmt::format("lacks number {}", count)));
     } else if (error != std::errc() || end != word.data() + word.size() || !std::isfinite(value)) {
       return malformed(fmt::format("holds '{}', which is not a finite number", excerpt(word)));
-    } else if (!(std::abs(value * scale) <= kMaxReadingMagnitude)) {
-      return malformed(fmt::format("holds {}, which is beyond ±{}", value * scale, kMaxReadingMagnitude));
+    } else if (!(std::abs(converted) <= kMaxReadingMagnitude)) {
+      return malformed(fmt::format("holds {}, which is beyond ±{}", converted, kMaxReadingMagnitude));
     }
     text.remove_prefix(word.size());
     skip_space();
@@ -111,11 +119,11 @@ std::string_view to_string(SensorState state) {
 }
 
 Reading parse_reading(std::string_view text, double scale) {
-  return parse_numbers(text, scale, Gaps::refused);
+  return parse_numbers(text, scale, /*offset=*/0, Gaps::refused);
 }
 
 Reading parse_partial_reading(std::string_view text, double scale) {
-  return parse_numbers(text, scale, Gaps::allowed);
+  return parse_numbers(text, scale, /*offset=*/0, Gaps::allowed);
 }
 
 ReadingParser::ReadingParser(ReadingConfig config) : config_(std::move(config)) {
@@ -133,6 +141,8 @@ Reading ReadingParser::extract(std::string_view text) const {
     if (!config_.field.empty()) text = changed = json_member(text, config_.field);
   } catch (const InputError&) {
     return malformed("starts as UTF-16 does, but is not");
+  } catch (const NoSuchMember& error) {
+    return unrelated(error.what());
   } catch (const std::runtime_error& error) {
     return malformed(error.what());
   }
@@ -143,15 +153,19 @@ Reading ReadingParser::extract(std::string_view text) const {
     };
     // RE2's $ does not match before the end of the last line, as other matchers' does.
     if (!matches(text.size()) && !matches(text.find_last_not_of(kSpace) + 1)) {
-      return malformed(fmt::format("holds '{}', which does not match the pattern", excerpt(text)));
+      return unrelated(fmt::format("holds '{}', which does not match the pattern", excerpt(text)));
     }
     text = {group.data(), group.size()};
   }
-  return parse_numbers(text, config_.scale, config_.timed ? Gaps::allowed : Gaps::refused);
+  return parse_numbers(text, config_.scale, config_.offset, config_.timed ? Gaps::allowed : Gaps::refused);
+}
+
+bool ReadingParser::concerns(std::string_view text) const {
+  return (config_.field.empty() && !pattern_) || !extract(text).unrelated;
 }
 
 std::optional<Reading> ReadingParser::objection(double value, std::size_t k) const {
-  const auto is_value = [&](double ignored) { return same_number(value, ignored); };
+  const auto is_value = [&](double ignored) { return same_number(value, ignored, config_.offset); };
   if (std::any_of(config_.ignore_values.begin(), config_.ignore_values.end(), is_value)) {
     return Reading::missing(SensorState::ignored,
                             fmt::format("holds {:.15g}, which is to be ignored", value));
@@ -159,7 +173,7 @@ std::optional<Reading> ReadingParser::objection(double value, std::size_t k) con
   const std::vector<ReadingConfig::Range>& ranges = config_.valid_ranges;
   if (ranges.empty() || std::isnan(value)) return std::nullopt;
   const ReadingConfig::Range& range = ranges.at(ranges.size() == 1 ? 0 : k);
-  if (within(value, range)) return std::nullopt;
+  if (within(value, range, config_.offset)) return std::nullopt;
   return Reading::missing(SensorState::out_of_range,
                           fmt::format("holds {:.15g}, which is outside the valid range of {} to {}", value,
                                       range.low, range.high));

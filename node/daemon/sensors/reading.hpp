@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -29,6 +30,8 @@ struct Reading {
   SensorState state = SensorState::good;
   std::string problem;  ///< In every state but `good`: what follows "the reading" in a sentence.
 
+  bool unrelated = false;  ///< The text lacks the `field` or `pattern`, so it may be about something else.
+
   static Reading missing(SensorState state, std::string problem) { return {{}, state, std::move(problem)}; }
 };
 
@@ -38,8 +41,13 @@ Reading parse_reading(std::string_view text, double scale = 1);
 /// number.
 Reading parse_partial_reading(std::string_view text, double scale = 1);
 
+struct NoSuchMember : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
 /// The text of a JSON object's member, such as "climate.temperature" or "values.0": a number, a string, or
-/// a list of numbers with commas between. Throws std::runtime_error, worded as Reading::problem is.
+/// a list of numbers with commas between. Throws NoSuchMember, or std::runtime_error for a member of another
+/// type, worded as Reading::problem is.
 std::string json_member(std::string_view text, std::string_view path);
 
 /// Turns a sensor's output into a reading: picks out the numbers, scales them and checks them.
@@ -50,6 +58,8 @@ class ReadingParser {
 
   /// `age` is the time since the sensor gave this text.
   Reading operator()(std::string_view text, std::chrono::milliseconds age) const;
+  /// Whether `text` has the `field` and the `pattern`, whatever it gives for them.
+  bool concerns(std::string_view text) const;
 
  private:
   Reading extract(std::string_view text) const;
