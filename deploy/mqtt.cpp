@@ -6,16 +6,33 @@
 #include <starling/error.hpp>
 
 #include "base/quote.hpp"
+#include "deploy/names.hpp"
 #include "network/files/text/words.hpp"
 #include "node/config/address.hpp"
 
 namespace starling {
 namespace {
 
+/// Who a node is to the broker. In a radio's bundle these are marks, which starling-mqtt fills in.
+struct MqttIdentity {
+  std::string fleet_id;
+  std::string name;      ///< Replaces "{node}" in topics.
+  std::string instance;  ///< The same where a space is not allowed.
+  std::string index;     ///< Tells the node's sensor from others in Home Assistant.
+};
+
+/// No topic can hold a wildcard, so a name with one goes by its escaped form.
+std::string name_in_topics(const std::string& name) {
+  return name.find_first_of("+#") == std::string::npos ? name : instance_name(name);
+}
+
+bool has_port(const std::string& broker) {
+  return broker.find(':') != std::string::npos && !broker.ends_with(']');
+}
+
 Address broker_address(const std::string& text) {
-  const bool has_port = text.find(':') != std::string::npos && !text.ends_with(']');
   try {
-    Address address = Address::parse(fmt::format("tcp://{}{}", text, has_port ? "" : ":1883"));
+    Address address = Address::parse(fmt::format("tcp://{}{}", text, has_port(text) ? "" : ":1883"));
     if (!address.wildcard()) return address;
   } catch (const InputError&) {
     // Its message is about a ZeroMQ endpoint, which is not what the operator wrote.
@@ -38,10 +55,20 @@ std::string mqtt_topic(const std::string& pattern, const std::string& instance, 
   return topic;
 }
 
+/// Home Assistant drops a value that is this old: three results have not come, although the fleet has had the
+/// time to give up on a dead node.
+std::chrono::seconds expiry(const NodeConfig& config, RadioConfig::Seconds epoch_time) {
+  const ReadingConfig& reading = config.reading;
+  if (reading.polled()) epoch_time += reading.timeout;
+  const auto between_results = std::max<RadioConfig::Seconds>(reading.period, epoch_time);
+  return std::chrono::ceil<std::chrono::seconds>(3 * between_results + config.core.timeout +
+                                                 std::chrono::minutes(1));
+}
+
 /// The topic and the message that make one component of the results a sensor in Home Assistant:
 /// https://www.home-assistant.io/integrations/sensor.mqtt
-std::string discovery_line(const Settings& settings, const ReadingConfig& reading, const MqttIdentity& node,
-                           const std::string& results, std::uint64_t component) {
+std::string discovery_line(const Settings& settings, const MqttIdentity& node, const std::string& results,
+                           std::optional<std::chrono::seconds> expire_after, std::uint64_t component) {
   const std::string prefix = mqtt_topic(settings.mqtt.discovery, node.instance, "--mqtt-discovery");
   if (prefix.find(' ') != std::string::npos) throw InputError("--mqtt-discovery must not hold a space");
   const std::string device = "starling_" + node.fleet_id;
@@ -50,18 +77,14 @@ std::string discovery_line(const Settings& settings, const ReadingConfig& readin
   // Nodes that share a topic for results announce one and the same sensor.
   if (differs_by_node(settings.mqtt.results.value_or(""), node)) {
     object += '_' + node.index;
-    name += " at " + node.instance;
+    name += " at " + node.name;
   }
   std::string optional;
   if (settings.mqtt.unit) {
     optional +=
         R"(,"unit_of_measurement":)" + quote(expand_line(*settings.mqtt.unit, node.instance, "--mqtt-unit"));
   }
-  if (reading.periodic()) {
-    const auto patience =
-        std::chrono::ceil<std::chrono::seconds>(3 * reading.period + std::chrono::minutes(1));
-    optional += fmt::format(R"(,"expire_after":{})", patience.count());
-  }
+  if (expire_after) optional += fmt::format(R"(,"expire_after":{})", expire_after->count());
   const std::string value =
       fmt::format("{{{{ value_json.value[{}] if value_json.value else None }}}}", component);
   return fmt::format(
@@ -74,7 +97,8 @@ std::string discovery_line(const Settings& settings, const ReadingConfig& readin
 
 }  // namespace
 
-std::string mqtt_file(const Settings& settings, const ReadingConfig& reading, const MqttIdentity& node) {
+std::string mqtt_file(const Settings& settings, const NodeConfig& config, const Member& member,
+                      const std::string& fleet_id, RadioConfig::Seconds epoch_time) {
   const MqttFlags& mqtt = settings.mqtt;
   const bool announced = mqtt.results && mqtt.discovery != "off";
   if (mqtt.broker.has_value() != (mqtt.readings || mqtt.results)) {
@@ -85,25 +109,41 @@ std::string mqtt_file(const Settings& settings, const ReadingConfig& reading, co
   if (mqtt.readings == mqtt.results) throw InputError("--mqtt-readings and --mqtt-results must differ");
 
   const Address broker = broker_address(*mqtt.broker);
+  MqttIdentity node{fleet_id, name_in_topics(member.name), member.instance, std::to_string(member.index)};
+  if (config.radio) {
+    node.name = config.radio->names.empty() ? kIndexMark : kNodeMark;
+    node.index = kIndexMark;
+  }
   std::string topics;
-  if (mqtt.readings && reading.source != ReadingConfig::Source::none) {
+  if (mqtt.readings && config.reading.source != ReadingConfig::Source::none) {
     if (!broker.local() && !differs_by_node(*mqtt.readings, node)) {
       throw InputError("--mqtt-readings needs {node} in it, or every node would read the same sensor");
     }
-    topics += fmt::format("readings={}\n", mqtt_topic(*mqtt.readings, node.instance, "--mqtt-readings"));
+    topics += fmt::format("readings={}\n", mqtt_topic(*mqtt.readings, node.name, "--mqtt-readings"));
   }
   if (mqtt.results) {
-    const std::string results = mqtt_topic(*mqtt.results, node.instance, "--mqtt-results");
+    const std::string results = mqtt_topic(*mqtt.results, node.name, "--mqtt-results");
     topics += fmt::format("results={}\n", results);
+    // One node's failure must not take the place of the others' value.
+    if (!differs_by_node(*mqtt.results, node)) topics += fmt::format("failures={}/failed\n", results);
+    const auto expire_after =
+        config.reading.periodic() ? std::optional(expiry(config, epoch_time)) : std::nullopt;
     constexpr std::uint64_t kMostSensors = 16;
     for (std::uint64_t i = 0;
          announced && i < std::clamp<std::uint64_t>(settings.length.value_or(1), 1, kMostSensors); ++i) {
-      topics += discovery_line(settings, reading, node, results, i);
+      topics += discovery_line(settings, node, results, expire_after, i);
     }
   }
   if (topics.empty()) return {};
-  return fmt::format("# Written by starling-deploy, for starling-mqtt.\nhost={}\nport={}\n{}", broker.place,
-                     broker.port, topics);
+  std::string text = fmt::format("# Written by starling-deploy, for starling-mqtt.\nhost={}\n", broker.place);
+  // Given none, the clients take 1883, or 8883 with TLS.
+  if (has_port(*mqtt.broker)) text += fmt::format("port={}\n", broker.port);
+  if (config.radio && topics.find(kNodeMark) != std::string::npos) {
+    for (std::uint32_t rank = 0; rank < config.core.terms.nodes; ++rank)
+      text +=
+          fmt::format("name={} {}\n", config.numbering.index_of(rank), name_in_topics(config.name_of(rank)));
+  }
+  return text + topics;
 }
 
 }  // namespace starling

@@ -153,13 +153,14 @@ RadioReport write_radio_fleet(const std::optional<Network>& network, const Fleet
   }
 
   RadioConfig radio = radio_config_of(flags);
-  NodeConfig bundle{
-      .core = {.terms = common_terms(settings, manifest), .length = saturated(settings.length.value_or(1))},
-      .secret_key_file = kSecretKeyFile,
-      .allow_plaintext = settings.allow_plaintext,
-      .reading = reading_of(settings, kIndexMark)};
-  set_outputs(bundle, settings, kIndexMark, manifest.id);
+  NodeConfig bundle;  // with braces, GCC 12 destroys `core` twice if a later initializer throws
+  bundle.secret_key_file = kSecretKeyFile;
+  bundle.allow_plaintext = settings.allow_plaintext;
   CoreOptions& core = bundle.core;
+  core.terms = common_terms(settings, manifest);
+  core.length = saturated(settings.length.value_or(1));
+  bundle.reading = reading_of(settings, kIndexMark);
+  set_outputs(bundle, settings, kIndexMark, manifest.id);
   core.timeout = settings.timeout ? duration(*settings.timeout, "--timeout") : radio.default_timeout();
   core.startup_wait = settings.startup_wait ? duration(*settings.startup_wait, "--startup-wait")
                                             : std::max(radio.default_startup_wait(), core.timeout);
@@ -180,7 +181,7 @@ RadioReport write_radio_fleet(const std::optional<Network>& network, const Fleet
 
   BundleReport& files = report.bundles.emplace_back(open_bundle(folder, {.instance = kIndexMark}));
   settle_key(folder, files, !options.rotate_keys.empty());
-  stage_bundle(folder, bundle, settings, files);
+  stage_bundle(folder, bundle, settings, files, report.choice.epoch_time);
   folder.put(kNodeTableFile, index_table(bundle));
   if (flags.c_header) {
     check_header_path(*flags.c_header, options, folder);

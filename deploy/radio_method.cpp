@@ -35,7 +35,7 @@ MethodChoice choose_method(NodeConfig& bundle, const std::optional<Network>& net
     terms.filter = design.filter;
     forecast = design.radio;
     choice.notes = design.notes;
-  } else if (method == "auto") {
+  } else if (method == "auto" || settings.mqtt.results) {
     forecast = network ? designer::forecast_radio(*network, terms.filter, options)
                        : designer::forecast_radio(terms.nodes, terms.filter, options);
   }
@@ -48,6 +48,9 @@ MethodChoice choose_method(NodeConfig& bundle, const std::optional<Network>& net
       choice.reason = forecast->reason;
     }
   }
+  constexpr double kSlotsWithoutForecast = 1000;
+  choice.epoch_time =
+      radio.tick() * (gather ? choice.gather_slots : choice.filter_slots).value_or(kSlotsWithoutForecast);
 
   if (gather) {
     terms.filter = {};

@@ -10,6 +10,7 @@ namespace starling {
 struct MethodChoice {
   std::string reason;                                ///< A clause for people.
   std::optional<double> gather_slots, filter_slots;  ///< To one result, where they were forecast.
+  RadioConfig::Seconds epoch_time{0};                ///< Of the chosen method, for MQTT's results.
   std::vector<std::string> notes;
 };
 

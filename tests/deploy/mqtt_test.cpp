@@ -17,11 +17,12 @@ class Broker {
   static constexpr const char* kPort = "7883";
   static constexpr const char* kPassword = "$(x);'y";
 
-  explicit Broker(const Site& site) : site_(site) {
+  /// `more` is further lines of its configuration.
+  explicit Broker(const Site& site, const std::string& more = "") : site_(site) {
     must_run({"mosquitto_passwd", "-c", "-b", site.path("passwords"), "house", kPassword});
     // As root, Mosquitto would otherwise become a user who cannot read the site's files.
-    site.write("broker.conf", fmt::format("user root\nlistener {} {}\npassword_file {}\n", kPort,
-                                          site.address, site.path("passwords")));
+    site.write("broker.conf", fmt::format("user root\nlistener {} {}\npassword_file {}\n{}", kPort,
+                                          site.address, site.path("passwords"), more));
   }
 
   void start() {
@@ -31,6 +32,8 @@ class Broker {
     REQUIRE_MESSAGE(process_->running(), process_->errors());
   }
   void stop() { process_.reset(); }
+  std::string log() const { return process_ ? process_->errors() : ""; }
+  static std::string login() { return fmt::format("-u house\n-P {}\n", kPassword); }
 
   Words client(const std::string& program, const std::string& topic) const {
     return {program, "-h", site_.address, "-p", kPort, "-u", "house", "-P", kPassword, "-t", topic};
@@ -69,7 +72,7 @@ TEST_CASE("readings go in and the mean comes out through Mosquitto, and again af
                "--period", "0.4", "--timeout", "60"});
   std::list<Process> nodes;
   for (const std::string node : {"kitchen", "attic", "cellar"}) {
-    site.write("fleet/" + node + "/mqtt.secret", fmt::format("-u house\n-P {}\n", Broker::kPassword));
+    site.write("fleet/" + node + "/mqtt.secret", Broker::login());
     nodes.emplace_back(Words{program("starling-mqtt"), site.path("fleet/" + node + "/node.toml")});
   }
   const auto logs = [&](const char* text) {
@@ -100,6 +103,120 @@ TEST_CASE("readings go in and the mean comes out through Mosquitto, and again af
   }));
 }
 
+/// Deploys for a radio whose node 1, "Living room \"A&B\"", has only `attic` for company.
+void deploy_named_radio(const Site& site, const Words& flags) {
+  site.write("pair.csv",
+             "source,target\nattic,\"Living room \"\"A&B\"\"\"\n\"Living room \"\"A&B\"\"\",attic\n");
+  must_run(Words{program("starling-deploy"), site.path("pair.csv"), "--radio", "--method", "gather", "-o",
+                 site.path("fleet")} +
+           flags);
+}
+
+TEST_CASE("a radio's topics have the nodes' names, and mqtt.secret may give the port and a client id" *
+          doctest::test_suite("mqtt")) {
+  if (!have("mosquitto_passwd") || !have("mosquitto_sub")) return;
+  const Site site;
+  Broker broker(site);
+  broker.start();
+  deploy_named_radio(site, {"--mqtt-broker", site.address + ":7884", "--mqtt-readings", "my sensors/{node}",
+                            "--mqtt-results", "mean/{node}", "--reading-field", "temperature", "--period",
+                            "0.4", "--slot", "0.01"});
+  site.write("fleet/mqtt.secret", Broker::login() + fmt::format("-p {}\n-i house\n", Broker::kPort));
+  std::list<Process> nodes;
+  for (const int index : {0, 1}) {
+    nodes.emplace_back(Words{program("starling-mqtt"), site.path("fleet/node.toml"), "--index",
+                             std::to_string(index), "--listen",
+                             fmt::format("udp://{}:740{}", site.address, index), "--send",
+                             fmt::format("udp://{}:740{}", site.address, 1 - index)});
+  }
+  const std::string room = "Living room \"A&B\"";
+  CHECK(eventually([&] {
+    for (const auto& [node, value] : {std::pair<std::string, int>("attic", 10), {room, 20}}) {
+      must_run(broker.client("mosquitto_pub", "my sensors/" + node) +
+               Words{"-m", fmt::format(R"({{"temperature":{}}})", value)});
+    }
+    return reports(broker.next_message("mean/" + room), "converged", 15);
+  }));
+  const std::string index = site.read("fleet/nodes.csv").find("0,attic") == std::string::npos ? "0" : "1";
+  const auto sensor =
+      nlohmann::json::parse(broker.next_message("homeassistant/sensor/+/mean0_" + index + "/config"));
+  CHECK(sensor.at("name").get<std::string>() == "Mean at " + room);
+  CHECK(sensor.at("state_topic").get<std::string>() == "mean/" + room);
+  check_has(broker.log(), "as house-1-sub");
+  CHECK_FALSE(contains(broker.log(), "already connected"));
+}
+
+/// A fleet of one node, whose lines of standard input are its readings.
+Words lone_node(const Site& site, const Words& flags, const std::string& secret) {
+  must_run(Words{program("starling-deploy"), "--radio", "--nodes", "1", "--slot", "0.01", "-o",
+                 site.path("fleet"), "--mqtt-results", "mean"} +
+           flags);
+  site.write("fleet/mqtt.secret", secret);
+  return {program("starling-mqtt"),
+          site.path("fleet/node.toml"),
+          "--index",
+          "0",
+          "--listen",
+          fmt::format("udp://{}:7400", site.address)};
+}
+
+TEST_CASE("a failure stays off a shared topic, and what the broker denies is logged" *
+          doctest::test_suite("mqtt")) {
+  if (!have("mosquitto_passwd") || !have("mosquitto_sub")) return;
+  const Site site;
+  Broker broker(site,
+                fmt::format("log_type all\nacl_file {}\n", site.write("acl", "user house\ntopic mean\n")));
+  broker.start();
+  Process listener(broker.client("mosquitto_sub", "mean") + Words{"-C", "2"});
+  REQUIRE(eventually([&] { return contains(broker.log(), "Sending SUBACK"); }));
+  Process node(lone_node(site, {"--mqtt-broker", site.address + ':' + Broker::kPort}, Broker::login()));
+  node.send("5\nunplugged\n");
+  CHECK(eventually([&] { return contains(node.errors(), "cannot publish to mean/failed: "); }));
+  node.send("7\n");
+  CHECK(reports(listener.read_line(), "converged", 5));
+  CHECK(reports(listener.read_line(), "converged", 7));
+  check_has(node.errors(), "cannot announce the sensor to Home Assistant: homeassistant/sensor/");
+  check_has(node.errors(), "Not authorized");
+}
+
+TEST_CASE("with --cafile in mqtt.secret and no port given, results go over TLS to port 8883" *
+          doctest::test_suite("mqtt")) {
+  if (!have("mosquitto_passwd") || !have("mosquitto_sub") || !have("openssl")) return;
+  const Site site;
+  const std::string certificate = site.path("broker.pem"), key = site.path("broker.key");
+  must_run({"openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
+            "-subj", "/CN=broker", "-addext", "subjectAltName=IP:" + site.address, "-keyout", key, "-out",
+            certificate});
+  Broker broker(site,
+                fmt::format("listener 8883 {}\ncertfile {}\nkeyfile {}\n", site.address, certificate, key));
+  broker.start();
+  Process node(lone_node(site, {"--mqtt-broker", site.address}, Broker::login() + "--cafile " + certificate));
+  node.send("5\n");
+  check_has(broker.next_message("homeassistant/sensor/+/+/config"), R"("state_topic":"mean")");
+  check_has(broker.log(), "on port 8883.\n");
+}
+
+TEST_CASE("{node} in a topic is the node's own name, unless no topic can hold it") {
+  const Site site;
+  site.write("links.csv", "source,target\nLiving room,C++\nC++,Living room\n");
+  site.host_locally({"Living room", "C++"});
+  site.deploy({"--mqtt-broker", "broker.example", "--mqtt-readings", "zigbee2mqtt/{node}"});
+  check_has(site.read("fleet/" + folder_name("Living room") + "/mqtt.conf"), "=zigbee2mqtt/Living room\n");
+  check_has(site.read("fleet/" + folder_name("C++") + "/mqtt.conf"),
+            "=zigbee2mqtt/" + instance_name("C++") + '\n');
+}
+
+TEST_CASE("Home Assistant's value outlasts three slow epochs and the wait for a dead node") {
+  const Site site;
+  const auto summary = nlohmann::json::parse(
+      must_run({program("starling-deploy"), "--radio", "--nodes", "200", "--method", "gather", "--slot", "30",
+                "--timeout", "3000", "--newest", "--mqtt-broker", "broker.example", "--mqtt-results", "mean",
+                "-o", site.path("fleet"), "--json"}));
+  const double epoch = 30 * summary.at("gather_slots").get<double>();
+  REQUIRE(epoch > 100);
+  CHECK(std::stod(field(site.read("fleet/mqtt.conf"), "expire_after")) == std::ceil(3 * epoch + 3000 + 60));
+}
+
 TEST_CASE("a topic for each node gives Home Assistant a sensor for each node and component") {
   const Site site;
   const Words flags{"--mqtt-broker",  "[2001:db8::1]",  "--mqtt-readings", "in/{node}",
@@ -107,7 +224,7 @@ TEST_CASE("a topic for each node gives Home Assistant a sensor for each node and
                     "--relay",        "cellar"};
   site.deploy(flags);
   const std::string attic = site.read("fleet/attic/mqtt.conf");
-  check_has(attic, "\nhost=2001:db8::1\nport=1883\nreadings=in/attic\nresults=out/\"attic\"\n");
+  check_has(attic, "\nhost=2001:db8::1\nreadings=in/attic\nresults=out/\"attic\"\n");
   const auto sensor = nlohmann::json::parse(attic.substr(attic.rfind("/config ") + 8));
   CHECK(sensor.at("name").get<std::string>() == "Mean 2 at attic");
   CHECK(sensor.at("unique_id").get<std::string>().ends_with("_mean1_1"));

@@ -26,6 +26,15 @@ NodeConfig radio_node(const Site& site, std::uint64_t index) {
   return config;
 }
 
+TEST_CASE("a bad sensor flag is refused on a radio too") {
+  const Site site;
+  for (const char* flag : {"--period=5", "--valid-range=5", "--reading-pattern=(", "--reading-arg=x"}) {
+    const Finished finished = try_radio(site, {"--nodes", "3", flag});
+    CHECK(finished.status == 2);
+    check_has(finished.err, std::string(flag, std::string_view(flag).find('=')));
+  }
+}
+
 TEST_CASE("a radio gets one bundle with one key, and the summary gives the method and the size on the air") {
   const Site site;
   const Words flags{"--nodes",
