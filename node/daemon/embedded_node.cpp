@@ -1,5 +1,7 @@
 #include "node/daemon/embedded_node.hpp"
 
+#include <unistd.h>
+
 #include <atomic>
 #include <condition_variable>
 #include <deque>
@@ -139,36 +141,51 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
   std::thread thread_;
 };
 
-EmbeddedNode::EmbeddedNode(NodeConfig config) : runner_(std::make_unique<Runner>(std::move(config))) {}
+EmbeddedNode::EmbeddedNode(NodeConfig config)
+    : runner_(std::make_unique<Runner>(std::move(config))), process_(::getpid()) {}
 
-EmbeddedNode::~EmbeddedNode() = default;
+EmbeddedNode::~EmbeddedNode() {
+  // A child has none of the threads that the runner would wait for, and the socket files are the parent's.
+  if (inherited()) [[maybe_unused]]
+    const Runner* abandoned = runner_.release();
+}
+
+bool EmbeddedNode::inherited() const {
+  return ::getpid() != process_;
+}
+
+EmbeddedNode::Runner& EmbeddedNode::own_runner() {
+  if (inherited())
+    throw std::logic_error("the node belongs to the process that opened it, not to a forked child");
+  return *runner_;
+}
 
 void EmbeddedNode::submit(std::vector<double> reading) {
-  runner_->submit(std::move(reading));
+  own_runner().submit(std::move(reading));
 }
 
 std::optional<EmbeddedNode::Answer> EmbeddedNode::wait(std::chrono::milliseconds patience) {
-  return runner_->wait(patience);
+  return own_runner().wait(patience);
 }
 
 std::vector<std::string> EmbeddedNode::take_log() {
-  return runner_->take_log();
+  return inherited() ? std::vector<std::string>() : runner_->take_log();
 }
 
 std::string EmbeddedNode::status_json() {
-  return runner_->status_json();
+  return own_runner().status_json();
 }
 
 void EmbeddedNode::close() {
-  runner_->close();
+  if (!inherited()) runner_->close();
 }
 
 void EmbeddedNode::abort() {
-  runner_->abort();
+  if (!inherited()) runner_->abort();
 }
 
 bool EmbeddedNode::done() const {
-  return runner_->done();
+  return inherited() || runner_->done();
 }
 
 }  // namespace starling

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <chrono>
 #include <memory>
 #include <optional>
@@ -13,7 +15,8 @@ namespace starling {
 
 /// A daemon inside another program. It runs on a thread of its own, so it answers its neighbours while the
 /// program computes. It touches no signal, standard stream or environment variable, and does not use the
-/// configuration's [reading] table. Any thread may call its functions.
+/// configuration's [reading] table. Any thread may call its functions. In a forked child the node is
+/// `done`, using it throws std::logic_error, and closing or destroying it leaves the parent's node alone.
 class EmbeddedNode {
  public:
   struct Answer {
@@ -46,7 +49,11 @@ class EmbeddedNode {
 
  private:
   class Runner;
+  bool inherited() const;
+  Runner& own_runner();
+
   std::unique_ptr<Runner> runner_;
+  pid_t process_;
 };
 
 }  // namespace starling

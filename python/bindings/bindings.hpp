@@ -12,6 +12,8 @@
 #include <starling/filter.hpp>
 #include <starling/network.hpp>
 
+#include "python/bindings/gil.hpp"
+
 // The module starling._native, whose functions python/starling/_native.pyi lists. Arrays come in through the
 // buffer protocol, so one build serves every version of NumPy.
 namespace starling::python {

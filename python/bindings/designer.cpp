@@ -46,7 +46,7 @@ Outcome run_design(const SharedNetwork& loaded, const py::dict& given, const Sto
   DesignOptions options = design_options(*loaded, keywords);
   keywords.read("trials", options.trials);
 
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   const designer::DetailedDesign found =
       designer::design_in_detail(loaded->file.network, stoppable(options, stop));
   return {.summary = designer::aligned(designer::summary_rows(found.design, options)),
@@ -67,7 +67,7 @@ Outcome run_comparison(const SharedNetwork& loaded, const py::dict& given, const
   keywords.read("trials", what.trials);
   keywords.read("dense", what.dense);
 
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   const designer::Comparison comparison =
       designer::compare(loaded->file.network, what, stoppable(options, stop));
   Outcome outcome{.summary = designer::aligned(designer::comparison_rows(comparison)) + '\n' +
@@ -87,7 +87,7 @@ std::tuple<std::vector<double>, std::string, double> run_density(const LoadedNet
                                                                  const py::dict& given,
                                                                  const StopFlag& stop) {
   const DesignOptions options = stoppable(design_options(loaded, Keywords(given)), stop);
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   designer::Densities densities = designer::density_at(loaded.file.network, std::move(points), options);
   return {std::move(densities.values), std::string(densities.form), densities.gamma};
 }

@@ -23,8 +23,7 @@ void bind_filters(py::module_& module) {
           [](const Filter& self) { return self.mode ? std::optional(to_string(*self.mode)) : std::nullopt; })
       .def("to_json", [](const Filter& self) { return to_json(self); })
       .def_static(
-          "read", [](const std::string& path) { return read_filter(path); },
-          py::call_guard<py::gil_scoped_release>())
+          "read", [](const std::string& path) { return read_filter(path); }, py::call_guard<WithoutGil>())
       .def_static("from_coefficients",
                   [](std::vector<double> coefficients) {
                     return checked_filter({.coefficients = std::move(coefficients)});

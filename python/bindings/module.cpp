@@ -20,7 +20,7 @@ void translate_exception(std::exception_ptr thrown) {
 py::str text_without_gil(const std::function<std::string()>& make) {
   std::string text;
   {
-    const py::gil_scoped_release others_may_run;
+    const WithoutGil others_may_run;
     text = make();
   }
   return python_text(text);
@@ -62,7 +62,7 @@ PYBIND11_MODULE(_native, module) {
   module.def(
       "write_file",
       [](const std::string& path, const std::string& text) { starling::write_file(path, text); },
-      py::call_guard<py::gil_scoped_release>());
+      py::call_guard<WithoutGil>());
   bind_filters(module);
   bind_outcome(module);
   bind_networks(module);

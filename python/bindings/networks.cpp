@@ -33,14 +33,14 @@ SharedNetwork network_to_load(const std::string& label, const py::dict& given) {
 
 SharedNetwork read_network_file(const std::string& path, const py::dict& given) {
   SharedNetwork loaded = network_to_load(path, given);
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   loaded->file = read_network(path, loaded->options);
   return loaded;
 }
 
 SharedNetwork parse_network_text(const std::string& label, std::string text, const py::dict& given) {
   SharedNetwork loaded = network_to_load(label, given);
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   Source source(label, std::move(text));
   loaded->file = read_network(source, loaded->options);
   return loaded;
@@ -99,7 +99,7 @@ SharedNetwork list_network(const std::string& label, const py::object& listing, 
   std::optional<ArrayView<double>> places;
   if (!listing.attr("places").is_none()) places.emplace(listing.attr("places"));
 
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   while (names.size() < count) names.push_back(std::to_string(names.size()));
   const std::vector<NodeNames::Name> nodes(names.begin(), names.end());
   Source source(label, "(in memory)");
@@ -139,7 +139,7 @@ std::uint64_t seed_in(const py::dict& given) {
 
 SharedNetwork draw_network(const LoadedNetwork& model, const py::dict& given) {
   const std::uint64_t seed = seed_in(given);
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   Draw drawn = (model.options.radio ? draw_for_radio : draw_connected)(model.file.network, seed);
   return std::make_shared<LoadedNetwork>(
       LoadedNetwork{"a draw of " + model.label, model.options, {std::move(drawn.graph), {}}});
@@ -149,7 +149,7 @@ py::tuple inspect_network(const LoadedNetwork& loaded, const py::dict& given) {
   const std::uint64_t seed = seed_in(given);
   Inspection facts;
   {
-    const py::gil_scoped_release others_may_run;
+    const WithoutGil others_may_run;
     facts = inspect(loaded.file.network, seed);
   }
   return py::make_tuple(python_text(inspection_text(facts, loaded.label, loaded.options)),

@@ -61,17 +61,17 @@ class FleetMember {
 }  // namespace
 
 void bind_node(py::module_& module) {
-  using WithoutGil = py::call_guard<py::gil_scoped_release>;
   py::class_<FleetMember>(module, "Node")
       .def(py::init([](const std::string& path, const py::dict& given) {
         return std::make_unique<FleetMember>(placed_config(path, Keywords(given)));
       }))
       .def_readonly("name", &FleetMember::name)
       .def("submit", &FleetMember::submit)
-      .def("next_result", &FleetMember::next_result, WithoutGil())
+      .def("next_result", &FleetMember::next_result, py::call_guard<WithoutGil>())
       .def("take_log", [](FleetMember& self) { return python_texts(self.node.take_log()); })
       .def(
-          "status_json", [](FleetMember& self) { return self.node.status_json(); }, WithoutGil())
+          "status_json", [](FleetMember& self) { return self.node.status_json(); },
+          py::call_guard<WithoutGil>())
       .def("close", [](FleetMember& self) { self.node.close(); })
       .def("abort", [](FleetMember& self) { self.node.abort(); })
       .def("done", [](const FleetMember& self) { return self.node.done(); });

@@ -68,7 +68,7 @@ Readings epoch_of(const Graph& graph, std::span<const double> rows, std::span<co
 
 /// Calls Readings.arrange of _readings.py.
 std::vector<Readings> arranged_readings(const py::object& arrange, const Graph& graph, Mode mode) {
-  const py::gil_scoped_acquire gil;
+  const WithGil gil;
   py::list names;
   for (NodeId node = 0; node < graph.size(); ++node) names.append(python_text(graph.name(node)));
   std::vector<Readings> epochs;
@@ -114,7 +114,7 @@ Outcome run_simulation(const SharedNetwork& loaded, const Filter* filter, const 
     options.readings = [&](const Graph& graph) { return arranged_readings(arrange, graph, mode); };
   }
 
-  const py::gil_scoped_release others_may_run;
+  const WithoutGil others_may_run;
   const SimHooks hooks{.notes = note, .checkpoint = [&] { stop.check(); }};
   const auto done = std::make_shared<Simulation>(simulate(loaded->file.network, options, hooks));
   return {.summary = summary_text(done->scenario, done->run, done->summary),

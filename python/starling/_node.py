@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import atexit
 import json
 import logging
 import math
+import os
 import threading
 import time
+import weakref
 from collections.abc import Mapping, Sequence
 from types import TracebackType
 from typing import Any
@@ -18,6 +21,8 @@ from ._calls import SIGNAL_PERIOD, Path, path_bytes, real_array
 from ._results import Result
 
 _log = logging.getLogger("starling.node")
+_nodes: weakref.WeakSet[Node] = weakref.WeakSet()
+_exiting = threading.Event()
 
 
 class Node:
@@ -44,6 +49,7 @@ class Node:
         self._results_due = 0
         self._has_averaged = False
         self._closed = False
+        _nodes.add(self)
 
     @property
     def name(self) -> str:
@@ -54,25 +60,27 @@ class Node:
 
         With None the node only relays. An epoch that fails gives a result with the status "failed". After
         `timeout` seconds this raises TimeoutError; the epoch goes on, as it does after Ctrl-C, and its result
-        is dropped.
+        is dropped. Calls from several threads take turns, and the wait for a turn counts towards `timeout`.
         """
         numbers = None if reading is None else real_array(reading, "a reading")
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
-        with self._turn:
-            if self._closed:
-                raise ValueError("the node is closed")
+        if not self._turn.acquire(timeout=min(max(0, deadline - time.monotonic()), threading.TIMEOUT_MAX)):
+            raise TimeoutError("another thread is still in average(), so this reading was not taken")
+        try:
+            self._require_open()
             self._node.submit(None if numbers is None else numbers.ravel().tolist())
             self._results_due += 1
             while self._results_due:
                 line = self._next_result(deadline)
                 self._results_due -= 1
             self._has_averaged = True
+        finally:
+            self._turn.release()
         return Result._from_json(json.loads(line), None if numbers is None else numbers.shape)
 
     def status(self) -> Mapping[str, Any]:
         """What `starling-node --status` prints: the epoch, the neighbours' states and the counters."""
-        if self._closed:
-            raise ValueError("the node is closed")
+        self._require_open()
         fields: dict[str, Any] = json.loads(self._node.status_json())
         return fields
 
@@ -104,10 +112,16 @@ class Node:
     def __repr__(self) -> str:
         return f"<Node {self.name!r}{', closed' if self._closed else ''}>"
 
+    def _require_open(self) -> None:
+        if self._closed:
+            _end_thread_at_exit()
+            raise ValueError("the node is closed")
+
     def _next_result(self, deadline: float) -> str:
         while True:
             ended = self._node.done()
             line = self._node.next_result(min(SIGNAL_PERIOD, max(0, deadline - time.monotonic())))
+            _end_thread_at_exit()
             self._pass_on_log()
             if line is not None:
                 return line
@@ -124,3 +138,26 @@ class Node:
     def _pass_on_log(self) -> None:
         for line in self._node.take_log():
             _log.warning("%s: %s", self.name, line)
+
+
+def _end_thread_at_exit() -> None:
+    """A daemon thread ends in silence, where an error would print a traceback after the program's end."""
+    if _exiting.is_set() and threading.current_thread().daemon:
+        raise SystemExit
+
+
+@atexit.register
+def _leave_fleets() -> None:
+    """A node that a daemon thread holds is never collected, and would vanish without telling its neighbours."""
+    _exiting.set()
+    for node in list(_nodes):
+        node.abort()
+
+
+def _free_turns() -> None:
+    """In a forked child, a lock that another thread held would stay held."""
+    for node in _nodes:
+        node._turn = threading.Lock()
+
+
+os.register_at_fork(after_in_child=_free_turns)

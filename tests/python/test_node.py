@@ -1,8 +1,12 @@
 import json
 import socket
 import subprocess
+import sys
+import textwrap
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -104,6 +108,67 @@ def test_a_result_that_was_given_up_is_not_taken_for_the_next(fleet, start_daemo
             start_daemon([0, 0], config)
         result = node.average(30, PATIENCE)
     assert result.epoch == 1 and result.value == pytest.approx(10)
+
+
+def test_the_timeout_covers_the_wait_for_another_thread(fleet):
+    with ThreadPoolExecutor() as pool, starling.Node(fleet[0]) as node:
+        waiting = pool.submit(node.average, 1, PATIENCE)
+        while node.status()["state"] != "averaging":
+            time.sleep(0.01)
+        with pytest.raises(TimeoutError, match="another thread"):
+            node.average(2, timeout=0.05)
+        assert not waiting.done()
+
+
+def run_program(config, body):
+    """Runs `body` in a new interpreter, while a daemon thread of its waits in `node.average`."""
+    start = f"""
+        import os, signal, sys, threading, time, warnings
+        sys.path.insert(0, {str(Path(starling.__file__).parent.parent)!r})
+        import starling
+        node = starling.Node({str(config)!r})
+        threading.Thread(target=node.average, args=[1], daemon=True).start()
+        while node.status()["state"] != "averaging":
+            time.sleep(0.01)
+    """
+    command = [sys.executable, "-c", textwrap.dedent(start) + textwrap.dedent(body)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+
+
+def test_a_program_may_end_while_daemon_threads_are_in_calls(fleet, examples):
+    body = f"""
+        def design_for_ever():
+            while True:
+                starling.design({str(examples / "office/links.csv")!r})
+
+        class SlowToGo:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.5)  # the threads come back for the GIL while the interpreter ends
+
+        sys.modules["slow_to_go"] = SlowToGo()
+        threading.Thread(target=design_for_ever, daemon=True).start()
+        time.sleep(0.2)
+    """
+    finished = run_program(fleet[0], body)
+    assert finished.returncode == 0 and "Traceback" not in finished.stderr, finished.stderr
+
+
+def test_a_forked_child_is_refused_the_node_and_leaves_it_to_the_parent(fleet):
+    body = f"""
+        warnings.simplefilter("ignore", DeprecationWarning)  # of a fork with threads
+        idle = starling.Node({str(fleet[1])!r})
+        if os.fork() == 0:
+            signal.alarm({PATIENCE // 2})
+            try:
+                node.average(1)
+            except RuntimeError as error:
+                print(error)
+            node.close()
+            sys.exit()
+        print(os.wait()[1], node.status()["state"], idle.status()["state"])
+    """
+    refusal, parent = run_program(fleet[0], body).stdout.splitlines()
+    assert "forked child" in refusal and parent == "0 averaging waiting"
 
 
 def test_ctrl_c_ends_a_wait_for_the_others(fleet, ctrl_c_soon):
