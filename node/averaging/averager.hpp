@@ -50,6 +50,8 @@ class Averager {
   /// From the first verdict on: the bound to be reached, and the least that double precision can honour.
   double tolerance() const { return rule_.tolerance(*plan_); }
   double finest_tolerance() const { return rule_.finest_tolerance(*plan_); }
+  /// From the first verdict on: the share of the readings' half-width that the tolerance leaves, at most 1.
+  double shrink() const { return tolerance() < rule_.first_width() ? tolerance() / rule_.first_width() : 1; }
   /// The node's own y/w as of the last step that changed it; not finite while w is 0.
   double estimate(std::size_t component) const {
     return rule_.offset(component) +

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#if defined(__FAST_MATH__) || FLT_EVAL_METHOD == 2 || DBL_MANT_DIG != 53
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || FLT_EVAL_METHOD == 2 || DBL_MANT_DIG != 53
 #error "Starling needs IEEE doubles, with every operation rounded as written"
 #endif
 

@@ -49,6 +49,8 @@ class StoppingRule {
   double bound() const { return bound_; }
   double tolerance(const Plan& plan) const;
   double finest_tolerance(const Plan& plan) const;
+  /// The half-width of the readings' own interval; 0 until that is known.
+  double first_width() const { return first_width_.value_or(0); }
 
  private:
   /// What the memory holds for each component. The scale is the largest magnitude of any node's reading.

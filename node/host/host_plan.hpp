@@ -7,7 +7,8 @@
 
 namespace starling {
 
-/// One period of a filter: from its roots if it has them, and otherwise from its coefficients.
+/// One period of a filter: from its recurrence or its roots if it has them, and otherwise from its
+/// coefficients.
 std::vector<averaging::Step> steps_of(const Filter& filter);
 
 /// The plan for a network's terms, with `hops` set to the diameter. It keeps its steps on the heap.

@@ -17,44 +17,51 @@ inline double next_iterate(double beta, std::size_t k, double mixed, double prev
   return k == 0 ? mixed : (1 + beta) * mixed - beta * previous;
 }
 
-/// The inner products of v₀ … v_d, summed over nodes and probes.
+/// The inner products of v₀ … v_d, summed over nodes and probes. G is kept as its triangular root R, with
+/// RᵀR = G: G itself would lose half the digits, and no filter from it would shrink a probe by more than 1e8.
 class Gram {
  public:
-  static constexpr std::size_t size_for(std::size_t degree) { return (degree + 1) * (degree + 2) / 2; }
+  explicit Gram(std::size_t degree) : size_(degree + 1), numbers_(size_ * (size_ + 1) / 2) {}
+  /// From another's `numbers()`.
+  Gram(std::size_t degree, std::span<const double> numbers)
+      : size_(degree + 1), numbers_(numbers.begin(), numbers.end()) {}
 
-  explicit Gram(std::size_t degree) : degree_(degree), numbers_(size_for(degree)) {}
-
-  /// Adds one node's v₀ … v_d of one probe, `weight` times.
+  /// Adds one node's v₀ … v_d of one probe, `weight` times. A weight is not negative.
   void add(std::span<const double> iterates, double weight = 1);
   void add(const Gram& other, double weight = 1);
 
-  std::size_t degree() const { return degree_; }
-  /// For column ≤ row.
-  double operator()(std::size_t row, std::size_t column) const {
-    return numbers_[row * (row + 1) / 2 + column];
-  }
-  /// The lower triangle, row by row.
-  std::span<double> numbers() { return numbers_; }
+  std::size_t degree() const { return size_ - 1; }
+  /// An entry of G.
+  double operator()(std::size_t row, std::size_t column) const;
+  /// An entry of R, for row ≤ column.
+  double root(std::size_t row, std::size_t column) const { return numbers_[start(row) + column - row]; }
+  /// Of the vectors after the first `count`, less their parts along those.
+  Gram without_first(std::size_t count) const { return {degree() - count, numbers().subspan(start(count))}; }
+  /// R, row by row from the diagonal on.
+  std::span<const double> numbers() const { return numbers_; }
 
  private:
-  std::size_t degree_;
+  std::size_t start(std::size_t row) const { return row * (2 * size_ + 1 - row) / 2; }
+
+  std::size_t size_;
   std::vector<double> numbers_;
 };
 
-/// Minimises cᵀGc with Σ cₖ = 1, for every degree up to the Gram matrix's, by one Cholesky factorization.
+/// Minimises cᵀGc with Σ cₖ = 1, for every degree up to the Gram matrix's.
 class LeastSquares {
  public:
   explicit LeastSquares(const Gram& gram);
 
-  /// Below the Gram matrix's where its later rows are not finite or add nothing; 0 if there is no filter.
-  std::size_t highest_degree() const { return scales_.empty() ? 0 : scales_.size() - 1; }
+  /// Below the Gram matrix's where its later iterates are not finite; 0 if there is no filter.
+  std::size_t highest_degree() const { return solved_.empty() ? 0 : solved_.size() - 1; }
   /// c₀ … c_degree, for a degree from 1 to the highest.
   std::vector<double> weights(std::size_t degree) const;
+  /// The highest degree, at least 1, whose filter still leaves this share of the probes' length.
+  std::size_t degree_leaving(double share) const;
 
  private:
-  std::vector<double> scales_;               ///< 1/√Gₖₖ
-  std::vector<std::vector<double>> factor_;  ///< L, where LLᵀ is G scaled to a unit diagonal, and a ridge.
-  std::vector<double> solved_;               ///< L⁻¹ · scales
+  Gram ridged_;
+  std::vector<double> solved_;  ///< R⁻ᵀ1
 };
 
 }  // namespace starling::tuning

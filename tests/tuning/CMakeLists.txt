@@ -1,0 +1,1 @@
+starling_test(tuning SOURCES least_squares_test.cpp LIBRARIES starling::tuning)
