@@ -11,7 +11,7 @@ starling_library(tuning FOLDERS tuning PUBLIC starling::averaging_host)
 starling_library(core
   FOLDERS unicast
   PUBLIC starling::filter
-  PRIVATE starling::averaging_host starling::wire)
+  PRIVATE starling::tuning starling::wire)
 if(NOT STARLING_SANITIZE)
   target_compile_options(starling_averaging PRIVATE $<$<CONFIG:Release>:-O3>)
   target_compile_options(starling_core PRIVATE $<$<CONFIG:Release>:-O3>)

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "base/command_line.hpp"
+#include "base/files.hpp"
 #include "base/quote.hpp"
 #include "node/config/keys.hpp"
 #include "node/config/radio_settings.hpp"
@@ -28,7 +29,7 @@ constexpr const char* kExamples =
 
 struct Flags {
   std::string config;
-  std::optional<std::string> value, secret_key;
+  std::optional<std::string> value, secret_key, save_filter;
   bool check = false, status = false, prometheus = false, json = false;
   std::optional<std::uint64_t> crash_at_round, die_with, hold;
   RadioPlace place;
@@ -101,6 +102,18 @@ int report_check(const NodeConfig& config, const std::string& secret_key, bool j
   return 0;
 }
 
+int ask_running_node(const NodeConfig& config, const Flags& flags) {
+  if (!config.status) throw InputError(flags.config, 0, "there is no status address in [output] to ask");
+  if (flags.save_filter) {
+    const std::string answer = query_status(*config.status, ReportFormat::filter);
+    write_file(*flags.save_filter, to_json(parse_filter(answer, "the node's answer")));
+  } else {
+    fmt::print(
+        "{}", query_status(*config.status, flags.prometheus ? ReportFormat::prometheus : ReportFormat::json));
+  }
+  return 0;
+}
+
 int run(const Flags& flags) {
   if (flags.die_with) {
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -116,12 +129,7 @@ int run(const Flags& flags) {
     throw InputError(flags.config, 0,
                      "this bundle is the same for every node; say which this is with --index");
   }
-  if (flags.status || flags.prometheus) {
-    if (!config.status) throw InputError(flags.config, 0, "there is no status address in [output] to ask");
-    fmt::print(
-        "{}", query_status(*config.status, flags.prometheus ? ReportFormat::prometheus : ReportFormat::json));
-    return 0;
-  }
+  if (flags.status || flags.prometheus || flags.save_filter) return ask_running_node(config, flags);
   const std::string secret_key = load_secret_key(config, flags);
   const std::unique_ptr<ReadingSource> source = choose_source(config, flags);
   if (flags.check) return report_check(config, secret_key, flags.json);
@@ -148,6 +156,7 @@ int main(int argc, char** argv) {
   command.flag("--check", flags.check, "Check the configuration, filter and key, and exit");
   command.flag("--status", flags.status, "Print the running node's state as JSON");
   command.flag("--prometheus", flags.prometheus, "The same in Prometheus's text format");
+  command.option("--save-filter", "FILE", flags.save_filter, "Write the filter that the running node uses");
   command.flag("--json", flags.json, "JSON from --check too; results always are");
   command.option("--secret-key", "FILE", flags.secret_key,
                  "Read the key from here, not from secret_key_file");

@@ -104,6 +104,9 @@ void Daemon::serve_status() {
 }
 
 std::string Daemon::report(ReportFormat format) {
+  if (format == ReportFormat::filter)
+    return to_json(driver_->tuned_filter().value_or(config_.core.terms.filter));
+  report_.tuned_time = driver_->tuned_time();
   report_.health = driver_->health();
   report_.radio = driver_->radio_state();
   report_.counters = driver_->counters();

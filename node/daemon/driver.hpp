@@ -79,6 +79,9 @@ class Driver {
   /// The results since the last call, without their `time`. It also writes the protocol's lines to the log.
   virtual std::vector<Record> collect() = 0;
   virtual Health health() const = 0;
+  /// Unset where the configuration's filter is the one in use.
+  virtual std::optional<Filter> tuned_filter() const { return std::nullopt; }
+  virtual std::optional<std::chrono::system_clock::time_point> tuned_time() const { return std::nullopt; }
   virtual std::optional<RadioState> radio_state() const { return std::nullopt; }
   virtual std::vector<Counter> counters() const = 0;
 };

@@ -53,6 +53,15 @@ std::string radio_json(const NodeConfig& config, const RadioState& state) {
       indices_json(config, state.sources), state.hops, fmt::join(heard, ","));
 }
 
+/// A further member of the status.
+std::string tuning_json(const Health::Tuning& tuning, std::optional<WallTime> tuned_time) {
+  return fmt::format(
+      R"(,"tuning":{{"degree":{},"rate":{},"tuned_after_epoch":{},"tuned_time":{},"under_way":{}}})",
+      tuning.degree, tuning.rate ? fmt::to_string(*tuning.rate) : "null",
+      tuning.tuned_after ? fmt::to_string(*tuning.tuned_after) : "null", time_json(tuned_time),
+      tuning.under_way);
+}
+
 std::string seconds_json(std::optional<std::chrono::milliseconds> time) {
   return time ? fmt::format("{}", in_seconds(*time)) : "null";
 }
@@ -72,6 +81,10 @@ std::string result_json(const NodeConfig& config, const Record& record) {
     line += R"(,"missing_indices":)" + indices_json(config, result.missing);
   if (result.status == Status::failed) line += R"(,"reason":)" + quote(result.reason);
   line += fmt::format(R"(,"filter_abandoned":{},"messages":{})", result.filter_abandoned, record.messages);
+  if (config.core.terms.tune) {
+    line += fmt::format(R"(,"degree":{},"tuning_rounds":{},"tuning_bytes":{})", result.degree,
+                        result.tuning_rounds, result.tuning_bytes);
+  }
   if (record.bytes) line += fmt::format(R"(,"bytes":{})", *record.bytes);
   if (record.sources) line += fmt::format(R"(,"source_indices":{})", indices_json(config, *record.sources));
   return line + fmt::format(R"(,"readings":{},"time":{}}})",
@@ -100,7 +113,7 @@ std::string report_json(const NodeConfig& config, const Report& report) {
   return fmt::format(
       R"({{"node":{},"state":"{}","epoch":{},"attempt":{},"round":{},"neighbours":[{}],"counters":{{{}}},"last":{},)"
       R"("last_good_time":{},"sensor":"{}","sensor_problem":{},"holding_up":{},)"
-      R"("waiting_for":[{}],"duplicated":{}{}}})"
+      R"("waiting_for":[{}],"duplicated":{}{}{}}})"
       "\n",
       quote(config.name), health.active ? "averaging" : "waiting", health.epoch, health.attempt, health.round,
       fmt::join(neighbours, ","), fmt::join(counters, ","),
@@ -108,6 +121,7 @@ std::string report_json(const NodeConfig& config, const Report& report) {
       to_string(report.sensor_state),
       text_or_null(report.sensor_problem.empty() ? "" : "the reading " + report.sensor_problem),
       text_or_null(report.holding_up), fmt::join(waiting_for, ","), health.duplicated,
+      health.tuning ? tuning_json(*health.tuning, report.tuned_time) : "",
       report.radio ? radio_json(config, *report.radio) : "");
 }
 
@@ -180,6 +194,17 @@ std::string report_metrics(const NodeConfig& config, const Report& report) {
   family("last_good_timestamp_seconds", "gauge",
          "The same for the last result that had a value and a bound.");
   timestamp(report.last_good_time);
+  if (health.tuning) {
+    family("filter_degree", "gauge", "The degree of the filter for the next epoch.");
+    sample(health.tuning->degree);
+    family("filter_rate", "gauge",
+           "The change of ln(error) in each round of the last average; 0 before the first.");
+    sample(health.tuning->rate.value_or(0));
+    family("tuning", "gauge", "1 while the nodes are tuning.");
+    sample(health.tuning->under_way ? 1 : 0);
+    family("tuned_timestamp_seconds", "gauge", "When this node last got a tuned filter; 0 before the first.");
+    timestamp(report.tuned_time);
+  }
   if (report.last && report.last->result.has_bound()) {
     family("value", "gauge", "The last epoch's average; absent if it failed.");
     for (std::size_t k = 0; k < report.last->result.value.size(); ++k) {

@@ -23,6 +23,7 @@ struct Report {
   std::array<std::uint64_t, 4> epochs{};  ///< By Status.
   std::optional<Record> last;
   std::optional<std::chrono::system_clock::time_point> last_good_time;  ///< Of the last result with a bound.
+  std::optional<std::chrono::system_clock::time_point> tuned_time;
   SensorState sensor_state = SensorState::good;
   std::string sensor_problem;
   std::string holding_up;  ///< Why an epoch waits for this node, if one does.

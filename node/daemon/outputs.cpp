@@ -2,12 +2,15 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
+
 #include "node/daemon/descriptor_limit.hpp"
 
 namespace starling {
 namespace {
 
-constexpr std::string_view kPrometheusRequest = "prometheus";
+constexpr std::array<std::string_view, 3> kRequests{"status", "prometheus", "filter"};  ///< By ReportFormat.
 constexpr std::int64_t kMaxRequestSize = 1024;  // the handshake must fit too
 constexpr int kAnswerMilliseconds = 5000;
 
@@ -41,8 +44,9 @@ bool StatusServer::serve(const std::function<std::string(ReportFormat)>& report)
   for (int count = 0; count < 8; ++count) {
     const auto request = socket_.receive(1);
     if (!request) return true;
-    const std::string text =
-        report(request->at(0) == kPrometheusRequest ? ReportFormat::prometheus : ReportFormat::json);
+    const auto known = std::find(kRequests.begin(), kRequests.end(), request->at(0));
+    const std::string text = report(
+        known == kRequests.end() ? ReportFormat::json : static_cast<ReportFormat>(known - kRequests.begin()));
     zmq_send(socket_->handle(), text.data(), text.size(), ZMQ_DONTWAIT);
   }
   return false;
@@ -56,8 +60,7 @@ std::string query_status(const Address& address, ReportFormat format) {
   socket.set(zmq::sockopt::rcvtimeo, kAnswerMilliseconds);
   socket.set(zmq::sockopt::ipv6, address.ipv6());
   socket.connect(reachable(address).text());
-  socket.send(zmq::buffer(format == ReportFormat::json ? "status" : kPrometheusRequest),
-              zmq::send_flags::dontwait);
+  socket.send(zmq::buffer(kRequests.at(static_cast<std::size_t>(format))), zmq::send_flags::dontwait);
   zmq::message_t answer;
   if (!socket.recv(answer)) throw std::runtime_error(fmt::format("no node answers at {}", address.text()));
   return answer.to_string();

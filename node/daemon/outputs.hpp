@@ -22,9 +22,10 @@ class Publisher {
   Binding binding_;
 };
 
-enum class ReportFormat { json, prometheus };
+/// `filter` is not the state, but the file of the filter in use.
+enum class ReportFormat { json, prometheus, filter };
 
-/// A REP socket that answers the request "prometheus" in that format and any other in JSON.
+/// A REP socket that answers the requests "prometheus" and "filter" in those formats, and any other in JSON.
 class StatusServer {
  public:
   StatusServer(zmq::context_t& context, const Address& address, const Log& log);

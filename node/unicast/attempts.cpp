@@ -22,7 +22,7 @@ void Core::Protocol::review() {
     const bool want = wanted(link);
     changed = changed || want != link.counted();
     if (want && link.usable() && link.peer.active() && link.peer.epoch() == epoch_) {
-      highest = std::max(highest, link.peer.attempt());
+      highest = std::max(highest, link.peer.attempt() + (uses_newer_setting(link) ? 1 : 0));
     }
   }
   if (highest > attempt_) {
@@ -35,7 +35,8 @@ void Core::Protocol::review() {
   for (Link& link : links_) {
     const wire::Status& peer = link.peer;
     const bool in_step = link.usable() && peer.counts_you() && peer.epoch() == epoch_ &&
-                         peer.attempt() == attempt_ && peer.length() == length_;
+                         peer.attempt() == attempt_ && peer.length() == length_ &&
+                         peer.attempt_setting() == setting_.fingerprint();
     if (link.agreement == Agreement::counted && (in_step || has_stopped(link)))
       link.agreement = Agreement::confirmed;
     if (link.counted() && in_step && peer.verified()) link.agreement = Agreement::verified;
@@ -88,17 +89,28 @@ void Core::Protocol::start_attempt(std::uint32_t attempt) {
     }
   }
 
-  plan_.hops = attempt == 0 ? terms.diameter : terms.hop_bound;
-  plan_.relative_tolerance = terms.relative_tolerance;
-  plan_.length = std::max<std::size_t>(length_, 1);
-  averager_memory_.resize(averaging::Averager::memory_size(plan_.length));
+  if (setting_.rank() != newest_.rank()) {
+    setting_ = newest_;
+    plan_ = std::make_unique<HostPlan>(setting_.applied_to(terms));
+  }
+  own_hops_ = 0;
+  plan_->hops = hops_for(attempt);
+  plan_->relative_tolerance = terms.relative_tolerance;
+  plan_->length = std::max<std::size_t>(length_, 1);
+  averager_memory_.resize(averaging::Averager::memory_size(plan_->length));
   averager_ = averaging::Averager(averager_memory_.data());
-  frame_.resize(plan_.frame_size());
-  next_frame_.resize(plan_.frame_size());
+  frame_.resize(plan_->frame_size());
+  next_frame_.resize(plan_->frame_size());
   // A listener reaches this node in at most H hops, so it is never more than H rounds behind.
-  history_.resize(plan_.hops + 2);
-  averager_.start(plan_, reading_, listeners, frame_.data());
+  history_.resize(plan_->hops + 2);
+  averager_.start(*plan_, reading_, listeners, frame_.data());
   broadcast();
+}
+
+/// A network that has lost a node starts every epoch with attempt 1, so tuned hops serve that one too.
+std::uint32_t Core::Protocol::hops_for(std::uint32_t attempt) const {
+  if (setting_.tuned() && attempt <= 1) return setting_.stated().hops();
+  return attempt == 0 ? options_.terms.diameter : options_.terms.hop_bound;
 }
 
 void Core::Protocol::recover() {
@@ -116,9 +128,13 @@ void Core::Protocol::recover() {
 bool Core::Protocol::pass_roll_call() {
   if (attempt_ == 0 && roll_call_.closed()) {
     begin_averaging();
-  } else if (attempt_ == 0) {
-    note(fmt::format("not all {} nodes are within the diameter of {} hops; trying the hop bound",
-                     options_.terms.nodes, options_.terms.diameter));
+  } else if (!roll_call_.closed() && (attempt_ == 0 || plan_->hops < options_.terms.hop_bound)) {
+    if (setting_.tuned()) {
+      counters.tuning_rounds += averager_.round();
+    } else {
+      note(fmt::format("not all {} nodes are within the diameter of {} hops; trying the hop bound",
+                       options_.terms.nodes, options_.terms.diameter));
+    }
     recover();
   } else if (std::string objection = roll_call_.objection(options_.terms); !objection.empty()) {
     fail(std::move(objection), Scope::attempt);

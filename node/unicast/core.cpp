@@ -63,5 +63,8 @@ const Health::Counters& Core::counters() const {
 Health Core::health() const {
   return protocol_->health();
 }
+Filter Core::filter() const {
+  return protocol_->filter();
+}
 
 }  // namespace starling

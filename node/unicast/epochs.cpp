@@ -53,11 +53,12 @@ bool Core::Protocol::take_over_outcome() {
     Result result = read_outcome(link.peer.outcome());
     const bool shared =
         result.has_bound()
-            ? took_part_ && result.value.size() == plan_.length &&
+            ? took_part_ && result.value.size() == plan_->length &&
                   !std::binary_search(result.missing.begin(), result.missing.end(), options_.index)
             : result.status == Status::failed && link.counted() && link.peer.outcome().binds_you();
     if (shared) {
-      finish(std::move(result), Scope::attempt);
+      finish(std::move(result), Scope::attempt,
+             {link.peer.outcome().attempt(), link.peer.outcome().shrink()});
       return true;
     }
   }
@@ -130,11 +131,23 @@ void Core::Protocol::fail(std::string reason, Scope scope) {
   finish({.rounds = active() ? averager_.round() : 0, .reason = std::move(reason)}, scope);
 }
 
-void Core::Protocol::finish(Result result, Scope scope) {
+void Core::Protocol::finish(Result result, Scope scope, Origin origin) {
   result.epoch = epoch_;
+  if (options_.terms.tune && result.degree == 0)
+    result.degree = static_cast<std::uint32_t>(plan_->steps.size());
+  result.tuning_rounds = counters.tuning_rounds;
+  result.tuning_bytes = counters.tuning_bytes;
   if (result.has_bound() && 2 * result.missing.size() < options_.terms.nodes) settle();
-  if (result.filter_abandoned)
+  if (result.filter_abandoned && !setting_.applied_to(options_.terms).filter.plain()) {
     note(fmt::format("epoch {}: the filter diverged or stalled and was abandoned", epoch_));
+  } else if (result.filter_abandoned && !std::exchange(told_of_fallback_, true)) {
+    note(
+        "plain mixing does not settle on this network, as on a one-way ring, so epochs fall back on the lazy "
+        "iteration; a filter or tuning would save rounds");
+  }
+  origin_ = origin;
+  if (options_.terms.tune && result.has_bound() && origin.attempt == attempt_ && stage_ == Stage::averaging)
+    consider_tuning(result, origin.shrink);
   for (Link& link : links_) link.shares_failure = scope == Scope::attempt && link.counted() && !link.barred();
   outcome_ = result;
   results.push_back(std::move(result));

@@ -62,6 +62,10 @@ Health Core::Protocol::health() const {
   Health health{epoch_, active(), active() ? attempt_ : 0, active() ? averager_.round() : 0, counters};
   if (awaited()) health.holding_up = hold_up_.length(now_);
   health.duplicated = duplicated_;
+  if (options_.terms.tune) {
+    const auto tuned_after = newest_.tuned() ? std::optional(newest_.stated().epoch()) : std::nullopt;
+    health.tuning = {filter().degree(), rate_, tuned_after, tuner_ != nullptr};
+  }
   for (const Link& link : links_) {
     std::string_view state = link.contact.state() == Contact::State::unheard ? "unheard" : "silent";
     if (link.contact.alive()) state = "alive";

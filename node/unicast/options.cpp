@@ -10,6 +10,7 @@ namespace {
 std::string terms_problem(const Terms& terms) {
   if (const std::string problem = terms.filter.problem(); !problem.empty())
     return "filter is unusable: " + problem;
+  if (terms.filter.as_weights) return "filter was made for given weights, which the nodes do not use";
   if (terms.filter.mode && terms.filter.mode != terms.mode) {
     return fmt::format("filter is for {} mode, not {}", to_string(*terms.filter.mode), to_string(terms.mode));
   }
@@ -28,6 +29,7 @@ std::string terms_problem(const Terms& terms) {
                        terms.nodes);
   }
   if (terms.max_rounds < 1) return "max_rounds must be at least 1";
+  if (terms.tune && terms.fixed_rounds) return "tune needs a stopping rule, which fixed rounds do not have";
   return {};
 }
 

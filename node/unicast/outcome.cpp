@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "node/unicast/setting.hpp"
+
 namespace starling {
 namespace {
 
@@ -43,6 +45,9 @@ void write_outcome(const Result& result, wire::Outcome& outcome) {
   outcome.mutable_value()->Assign(result.value.begin(), result.value.end());
   outcome.set_bound(result.bound);
   outcome.set_rounds(result.rounds);
+  outcome.set_degree(result.degree);
+  outcome.set_tuning_rounds(result.tuning_rounds);
+  outcome.set_tuning_bytes(result.tuning_bytes);
   outcome.set_filter_abandoned(result.filter_abandoned);
   outcome.mutable_missing()->Assign(result.missing.begin(), result.missing.end());
   if (result.readings) outcome.set_readings(*result.readings);
@@ -53,7 +58,10 @@ Result read_outcome(const wire::Outcome& outcome) {
   Result result{.epoch = outcome.epoch(),
                 .status = static_cast<Status>(outcome.kind()),
                 .rounds = outcome.rounds(),
-                .filter_abandoned = outcome.filter_abandoned()};
+                .filter_abandoned = outcome.filter_abandoned(),
+                .degree = outcome.degree(),
+                .tuning_rounds = outcome.tuning_rounds(),
+                .tuning_bytes = outcome.tuning_bytes()};
   if (result.has_bound()) {
     result.value.assign(outcome.value().begin(), outcome.value().end());
     result.bound = outcome.bound();
@@ -71,6 +79,8 @@ bool well_formed(const wire::Status& status) {
   return status.has_terms() && status.length() <= kMaxReadingLength && status.epoch() <= kMaxEpoch &&
          status.settled() <= status.epoch() && status.attempt() <= kMaxAttempt &&
          (!status.sitting_out() || status.epoch() > 0) &&
+         (!status.has_setting() ||
+          (status.terms().tune() && unicast::well_formed(status.setting(), status.terms()))) &&
          (!status.has_outcome() || well_formed(status.outcome(), status));
 }
 

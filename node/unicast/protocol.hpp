@@ -1,13 +1,17 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <starling/core.hpp>
 #include <stdexcept>
 
 #include "node/averaging/averager.hpp"
 #include "node/host/host_plan.hpp"
+#include "node/tuning/tuner.hpp"
+#include "node/unicast/lane.hpp"
 #include "node/unicast/link.hpp"
 #include "node/unicast/roll_call.hpp"
+#include "node/unicast/setting.hpp"
 
 namespace starling {
 
@@ -35,6 +39,7 @@ class Core::Protocol {
   void abort();
   bool done() const;
   Health health() const;
+  Filter filter() const { return newest_.applied_to(options_.terms).filter; }
 
   std::vector<Result> results;
   std::vector<std::string> log;
@@ -66,6 +71,11 @@ class Core::Protocol {
   };
   enum class Scope { this_node, attempt };  ///< Whom a failure ends the epoch for.
   enum class Ask { nothing, resend, probe };
+  /// What a result does not say of the attempt that gave it.
+  struct Origin {
+    std::uint32_t attempt;
+    double shrink;  ///< Averager::shrink; 0 without a value.
+  };
 
   /// An assertion that release builds keep: no message or reading can make it fail.
   static void ensure(bool holds, const char* rule) {
@@ -106,13 +116,14 @@ class Core::Protocol {
   void set_length(std::size_t length);
   std::uint64_t network_epoch() const;
   void fail(std::string reason, Scope scope);
-  void finish(Result result, Scope scope);
+  void finish(Result result, Scope scope, Origin origin = {});
 
   // attempts.cpp
   void review();
   bool wanted(const Link& link) const;
   bool has_stopped(const Link& link) const;
   void start_attempt(std::uint32_t attempt);
+  std::uint32_t hops_for(std::uint32_t attempt) const;
   void recover();
   bool pass_roll_call();
 
@@ -123,6 +134,25 @@ class Core::Protocol {
   void send_frame();
   void resend_frames(Link& link);
   bool advance();
+
+  // lanes.cpp
+  std::vector<std::size_t> counted_links() const;
+  void receive_lane_frame(Link& link);
+  void resend_lane_frames(const Link& link);
+  void nudge_lanes();
+
+  // tuning.cpp
+  unicast::Lane& tuning_lane() { return lanes_.front(); }
+  void consider_tuning(const Result& result, double shrink);
+  void send_tuning_frames();
+  void tune();
+  void watch_tuning();
+  void stop_tuning();
+  void postpone_tuning();
+  void learn_setting(const Link& link);
+  void adopt(unicast::Setting setting);
+  bool uses_newer_setting(const Link& link) const;
+  void state_tuning(const Link& link, wire::Status& status) const;
 
   // health.cpp
   bool holds_up(const Link& link) const;
@@ -147,6 +177,7 @@ class Core::Protocol {
   bool length_is_own_;             ///< Not just learned from a neighbour.
   std::uint64_t settled_ = 0;      ///< One past the last epoch in which it had a value with a majority.
   std::optional<Result> outcome_;  ///< Of the last epoch that it finished.
+  Origin origin_{};
 
   std::uint64_t epoch_ = 0;
   bool took_part_ = false;  ///< Has sent shares in some attempt of this epoch.
@@ -155,7 +186,8 @@ class Core::Protocol {
 
   std::uint32_t attempt_ = 0;
   std::uint64_t attempt_epoch_ = 0;
-  HostPlan plan_;
+  unicast::Setting setting_;
+  std::unique_ptr<HostPlan> plan_;
   std::vector<double> averager_memory_;
   averaging::Averager averager_;
   RollCall roll_call_;
@@ -163,10 +195,19 @@ class Core::Protocol {
   std::vector<const double*> source_frames_;
   std::vector<std::string> history_;  ///< The last frames as sent, by round modulo the size.
   std::uint64_t frames_written_ = 0;
+  std::uint32_t own_hops_ = 0;  ///< With tuning: the rounds after which its roll call was complete.
+  std::vector<unicast::Lane> lanes_;
+
+  unicast::Setting newest_;  ///< For the next attempt.
+  std::unique_ptr<tuning::Tuner> tuner_;
+  std::uint64_t tuned_network_ = 0;  ///< The tuner's.
+  std::uint64_t tuning_allowance_ = 0;
+  std::optional<double> rate_;
 
   unicast::HoldUp hold_up_;  ///< By this node.
   bool duplicated_ = false;
   bool told_of_older_ = false;
+  bool told_of_fallback_ = false;
 };
 
 }  // namespace starling

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "node/unicast/fingerprint.hpp"
+
 namespace starling {
 namespace {
 
@@ -78,12 +80,19 @@ bool RollCall::closed() const {
   return true;
 }
 
-std::vector<std::uint32_t> RollCall::missing() const {
-  std::vector<std::uint32_t> absent;
+std::vector<std::uint32_t> RollCall::nodes_where(bool is_present) const {
+  std::vector<std::uint32_t> found;
   for (std::uint32_t node = 0; node < nodes_; ++node) {
-    if (!has(present, node)) absent.push_back(node);
+    if (has(present, node) == is_present) found.push_back(node);
   }
-  return absent;
+  return found;
+}
+
+std::uint64_t RollCall::network() const {
+  unicast::Fingerprint hash;
+  hash.add(std::string_view(bytes_).substr(0, map_size_));
+  if (any_link_lost()) hash.add(std::string_view(bytes_).substr(lost * map_size_, map_size_));
+  return hash.value();
 }
 
 bool RollCall::any_link_lost() const {

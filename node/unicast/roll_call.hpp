@@ -45,8 +45,11 @@ class RollCall {
   /// Whether every node that exchanges shares with one present is present itself. Only then is the total
   /// conserved among those present, and their interval sure to hold their average.
   bool closed() const;
-  std::vector<std::uint32_t> missing() const;
+  std::vector<std::uint32_t> missing() const { return nodes_where(/*is_present=*/false); }
   bool any_link_lost() const;
+  std::vector<std::uint32_t> present_nodes() const { return nodes_where(/*is_present=*/true); }
+  /// A fingerprint of who is present and who has been lost, which is the same in any attempt.
+  std::uint64_t network() const;
   /// Empty when those present may give a value; otherwise why not.
   std::string objection(const Terms& terms) const;
 
@@ -54,6 +57,7 @@ class RollCall {
   enum Map : std::size_t { present, linked, lost };
   void set(Map map, std::uint32_t node);
   bool has(Map map, std::uint32_t node) const;
+  std::vector<std::uint32_t> nodes_where(bool is_present) const;
 
   std::string bytes_, relays_;
   std::uint32_t nodes_ = 0;

@@ -14,19 +14,22 @@ void Core::Protocol::receive_frame(Link& link) {
   const std::uint64_t round = incoming_.round();
   if (!std::all_of(frame.begin(), frame.end(), [](double x) { return std::isfinite(x); })) {
     ++counters.non_finite;
+  } else if (incoming_.lane() != 0) {
+    receive_lane_frame(link);
   } else if (!active() || !link.counted() || incoming_.incarnation() != link.contact.incarnation() ||
-             incoming_.epoch() != epoch_ || incoming_.attempt() != attempt_ || link.inbox.has(round)) {
+             incoming_.epoch() != epoch_ || incoming_.attempt() != attempt_ ||
+             incoming_.setting() != setting_.fingerprint() || link.inbox.has(round)) {
     ++counters.replayed;
   } else if (!link.neighbour->source || frame.size() != frame_.size() ||
-             incoming_.roll_call().size() != (round < plan_.hops ? roll_call_.bytes().size() : 0) ||
+             incoming_.roll_call().size() != (round < plan_->hops ? roll_call_.bytes().size() : 0) ||
              (!incoming_.relays().empty() && incoming_.relays().size() != roll_call_.map_size())) {
     ++counters.malformed;
-  } else if (round - averager_.round() > plan_.hops) {
+  } else if (round - averager_.round() > plan_->hops) {
     ++counters.too_far_ahead;
   } else {
     link.contact.refresh(now_);
     link.inbox.put(averager_.round(), round, frame, incoming_.roll_call());
-    if (round < plan_.hops) take_roll_call_extras(link);
+    if (round < plan_->hops) take_roll_call_extras(link);
     const std::uint64_t needed = link.inbox.needed();
     if (needed < round && std::exchange(link.asked_for, needed) != needed) send_status(link, Ask::resend);
     run();
@@ -40,7 +43,7 @@ void Core::Protocol::take_roll_call_extras(const Link& link) {
   if (!link.older() && !incoming_.older_present()) return;
   roll_call_.note_older();
   // All nodes must stop on the same round, and an older one knows only the absolute tolerance.
-  if (std::exchange(plan_.relative_tolerance, 0) > 0 && !std::exchange(told_of_older_, true)) {
+  if (std::exchange(plan_->relative_tolerance, 0) > 0 && !std::exchange(told_of_older_, true)) {
     note("the relative tolerance does not apply while a node of release 0.1 takes part");
   }
 }
@@ -64,13 +67,15 @@ void Core::Protocol::run() {
     const bool reweighted = options_.terms.mode == Mode::weighted && roll_call_.any_link_lost();
     if (!result.missing.empty() || reweighted) result.status = Status::degraded;
   }
-  finish(std::move(result), Scope::attempt);
+  const double shrink = result.has_bound() ? averager_.shrink() : 0;
+  finish(std::move(result), Scope::attempt, {attempt_, shrink});
 }
 
 void Core::Protocol::send_frame() {
   const std::uint64_t round = frames_written_++;
   outgoing_.set_epoch(epoch_);
   outgoing_.set_attempt(attempt_);
+  outgoing_.set_setting(setting_.fingerprint());
   outgoing_.set_round(round);
   outgoing_.mutable_frame()->Assign(frame_.begin(), frame_.end());
   outgoing_.set_older_present(stage_ == Stage::roll_call && roll_call_.older_present());
@@ -117,11 +122,14 @@ bool Core::Protocol::advance() {
     source_frames_.push_back(link.inbox.at(round).frame.data());
     roll_call_.merge(link.inbox.at(round).roll_call);
   }
+  const bool unmeasured = options_.terms.tune && own_hops_ == 0;
+  if (unmeasured && roll_call_.closed()) own_hops_ = static_cast<std::uint32_t>(round + 1);
   averager_.advance(frame_.data(), source_frames_, next_frame_.data());
   frame_.swap(next_frame_);
   ++counters.rounds;
+  ++tuning_allowance_;
   progress_ = now_;
-  return averager_.round() != plan_.hops || pass_roll_call();
+  return averager_.round() != plan_->hops || pass_roll_call();
 }
 
 }  // namespace starling

@@ -26,6 +26,7 @@ void Core::Protocol::begin_roll_call() {
   ensure(stage_ == Stage::handshake && all_links_reach(Agreement::confirmed),
          "no share is sent until both ends of every link count it");
   stage_ = Stage::roll_call;
+  tuning_allowance_ = 0;
   took_part_ = true;
   stay_in_epoch();
 }
@@ -47,6 +48,7 @@ void Core::Protocol::begin_averaging() {
 void Core::Protocol::become_idle() {
   ensure(stage_ != Stage::leaving, "a node that has left does not come back");
   stage_ = closing_ ? Stage::leaving : Stage::idle;
+  if (closing_) stop_tuning();
   broadcast();
 }
 

@@ -24,11 +24,14 @@ Core::Protocol::Protocol(CoreOptions options, Transport& transport, std::uint64_
       startup_deadline_(options_.startup_wait),
       length_(options_.length),
       length_is_own_(options_.length != 0),
-      plan_(options_.terms) {
+      plan_(std::make_unique<HostPlan>(options_.terms)) {
   links_.reserve(options_.neighbours.size());
   for (const Neighbour& neighbour : options_.neighbours) {
     links_.push_back({&neighbour, links_.size(), terms_for(options_.terms, neighbour)});
   }
+  wire::Message blank = blank_message();
+  blank.set_lane(1);
+  lanes_.emplace_back(blank, links_.size());
 }
 
 void Core::Protocol::note(std::string line) {
@@ -59,7 +62,10 @@ void Core::Protocol::tick(Time now) {
       note(fmt::format("no longer hearing two copies of neighbour '{}'", link.neighbour->name));
     }
   }
+  nudge_lanes();
+  watch_tuning();
   review();
+  tune();
   watch_hold_ups();
   watch_own_copies();
 }
@@ -83,6 +89,7 @@ void Core::Protocol::receive(std::size_t neighbour, std::string_view message) {
   } else {
     receive_frame(link);
   }
+  tune();
 }
 
 /// The greeting lets the other end compare terms, so that its log names the mistake too.
@@ -119,12 +126,17 @@ void Core::Protocol::receive_status(Link& link) {
   link.other_version = false;
   note_arrival(link, before);
   check_terms(link);
+  learn_setting(link);
+  watch_tuning();
 
   const bool news = !before.hearing() || before.incarnation() != link.contact.incarnation();
   if (link.peer.probe() || news || heard == Contact::Heard::one_way) {
     send_status(link, link.peer.probe() ? Ask::resend : Ask::nothing);
   }
-  if (link.peer.resend() && link.usable()) resend_frames(link);
+  if (link.peer.resend() && link.usable()) {
+    resend_frames(link);
+    resend_lane_frames(link);
+  }
   review();
 }
 
@@ -193,11 +205,19 @@ void Core::Protocol::send_status(Link& link, Ask ask) {
   status.set_verified(attempt_ > 0 && (stage_ == Stage::second_handshake || stage_ == Stage::averaging));
   status.set_needed_round(link.inbox.needed());
   status.set_bars_you(link.barred());
+  if (options_.terms.tune) state_tuning(link, status);
+  if (status.resend()) {
+    for (const unicast::Lane& lane : lanes_) lane.ask(link.position, status);
+  }
   // An older neighbour would drop the whole status for a bound that only the relative tolerance allows.
   if (outcome_ && link.peer.epoch() <= outcome_->epoch &&
       !(link.older() && outcome_->bound > options_.terms.tolerance)) {
     write_outcome(*outcome_, *status.mutable_outcome());
     status.mutable_outcome()->set_binds_you(link.shares_failure);
+    if (options_.terms.tune) {
+      status.mutable_outcome()->set_attempt(origin_.attempt);
+      status.mutable_outcome()->set_shrink(origin_.shrink);
+    }
   }
   send(link, message);
 }

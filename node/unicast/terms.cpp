@@ -2,27 +2,27 @@
 
 #include <fmt/core.h>
 
-#include <bit>
+#include "node/unicast/fingerprint.hpp"
 
 namespace starling {
 namespace {
 
-/// FNV-1a over everything in a filter that changes what a node does.
-std::uint64_t fingerprint(const Filter& filter) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  const auto feed = [&](double number) {
-    const auto bits = std::bit_cast<std::uint64_t>(number + 0.0);  // −0 and 0 are the same number
-    for (int shift = 0; shift < 64; shift += 8) hash = (hash ^ (bits >> shift & 0xff)) * 0x100000001b3;
-  };
-  feed(filter.alpha);
-  feed(filter.predicted_rate.value_or(0));
-  feed(static_cast<double>(filter.degree()));
-  for (const double coefficient : filter.coefficients) feed(coefficient);
+/// Of everything in a filter that changes what a node does. Older nodes know nothing of tuning, and refuse it
+/// by this.
+std::uint64_t fingerprint(const Filter& filter, bool tune) {
+  unicast::Fingerprint hash;
+  hash.add(filter.alpha);
+  hash.add(filter.predicted_rate.value_or(0));
+  hash.add(static_cast<double>(filter.degree()));
+  if (filter.recurrence) hash.add(filter.recurrence->beta);
+  for (const double number : filter.recurrence ? filter.recurrence->weights : filter.coefficients)
+    hash.add(number);
   for (const auto root : filter.roots) {
-    feed(root.real());
-    feed(root.imag());
+    hash.add(root.real());
+    hash.add(root.imag());
   }
-  return hash;
+  if (tune) hash.add("tune");
+  return hash.value();
 }
 
 std::string_view direction(bool inward, bool outward) {
@@ -34,7 +34,8 @@ std::string_view direction(bool inward, bool outward) {
 wire::Terms terms_for(const Terms& terms, const Neighbour& neighbour) {
   wire::Terms stated;
   stated.set_weighted(terms.mode == Mode::weighted);
-  stated.set_filter(fingerprint(terms.filter));
+  stated.set_filter(fingerprint(terms.filter, terms.tune));
+  stated.set_tune(terms.tune);
   stated.set_tolerance(terms.tolerance);
   stated.set_revision(kProtocolRevision);
   stated.set_relative_tolerance(terms.relative_tolerance);
@@ -63,7 +64,8 @@ std::string difference(const wire::Terms& ours, const wire::Terms& theirs, std::
     return terms.has_fixed_rounds() ? std::to_string(terms.fixed_rounds()) : "unset";
   };
   compare("mode", mode(ours), mode(theirs));
-  compare("filter fingerprint", ours.filter(), theirs.filter());
+  compare("tune", ours.tune(), theirs.tune());
+  if (ours.tune() == theirs.tune()) compare("filter fingerprint", ours.filter(), theirs.filter());
   compare("tolerance", ours.tolerance(), theirs.tolerance());
   if (theirs.revision() > 0)
     compare("relative_tolerance", ours.relative_tolerance(), theirs.relative_tolerance());

@@ -9,7 +9,7 @@ namespace starling {
 
 inline constexpr std::uint32_t kProtocolVersion = 1;
 /// Counts the additions to a version, which older neighbours skip.
-inline constexpr std::uint32_t kProtocolRevision = 1;
+inline constexpr std::uint32_t kProtocolRevision = 2;
 
 /// The terms as this node states them to one neighbour.
 wire::Terms terms_for(const Terms& terms, const Neighbour& neighbour);

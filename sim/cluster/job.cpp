@@ -16,12 +16,13 @@ std::string pack_scenario(const Scenario& scenario) {
   job.set_length(static_cast<std::uint32_t>(scenario.epochs[0].length));
   // The binding names every member, so Terms cannot gain one that is left out here.
   const auto& [mode, filter, tolerance, nodes, diameter, hop_bound, quorum, max_rounds, fixed_rounds,
-               relative_tolerance] = scenario.terms;
+               relative_tolerance, tune] = scenario.terms;
   wire::Terms& terms = *job.mutable_terms();
   terms.set_weighted(mode == Mode::weighted);
   terms.set_tolerance(tolerance);
   terms.set_hop_bound(hop_bound);
   terms.set_quorum(quorum);
+  terms.set_tune(tune);
   terms.set_max_rounds(max_rounds);
   if (fixed_rounds) terms.set_fixed_rounds(*fixed_rounds);
   job.set_relative_tolerance(relative_tolerance);
@@ -53,6 +54,7 @@ Scenario unpack_scenario(const std::string& bytes) {
                      .max_rounds = terms.max_rounds(),
                      .relative_tolerance = job.relative_tolerance()});
   scenario.terms.hop_bound = terms.hop_bound();
+  scenario.terms.tune = terms.tune();
   if (terms.has_fixed_rounds()) scenario.terms.fixed_rounds = terms.fixed_rounds();
   scenario.timeout = std::chrono::milliseconds(job.timeout_ms());
   scenario.startup_wait = std::chrono::milliseconds(job.startup_wait_ms());

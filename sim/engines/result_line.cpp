@@ -20,6 +20,9 @@ ResultLine parse_result_line(std::string_view line) {
   if (result.status == Status::failed) json.at("reason").get_to(result.reason);
   if (const auto readings = json.find("readings"); readings != json.end() && !readings->is_null())
     result.readings = readings->get<std::uint32_t>();
+  result.degree = json.value("degree", result.degree);
+  result.tuning_rounds = json.value("tuning_rounds", result.tuning_rounds);
+  result.tuning_bytes = json.value("tuning_bytes", result.tuning_bytes);
   parsed.bytes = json.value("bytes", parsed.bytes);
   if (json.contains("source_indices")) json.at("source_indices").get_to(parsed.sources.emplace());
   return parsed;

@@ -57,7 +57,9 @@ class VirtualNetwork {
         crash_at = kill->second;
     }
     void send(std::size_t neighbour, std::string_view message) override {
-      crashed = crashed || (crash_at && crash_is_due(core->counters(), *crash_at));
+      const auto& fatal = network.faults_.fatal;
+      crashed = crashed || (crash_at && crash_is_due(core->counters(), *crash_at)) ||
+                (fatal && !has_crashed && fatal(node, message));
       if (!crashed) network.post(node, neighbours[neighbour], message);
     }
 
@@ -67,7 +69,7 @@ class VirtualNetwork {
     std::optional<Core> core;
     std::uint64_t incarnation = 0;
     std::optional<std::uint64_t> crash_at;
-    bool crashed = false;
+    bool crashed = false, has_crashed = false;
     Time listen_until{0};            ///< A restarted node first finds out which epoch's reading to give.
     std::optional<std::size_t> row;  ///< Of the reading that awaits its result.
   };
@@ -134,6 +136,7 @@ class VirtualNetwork {
         host.row.reset();
       }
       if (!core.ready() || (holds_back(host) && !core.awaited())) break;
+      if (now_ < faults_.period * static_cast<Time::rep>(core.epoch())) break;
       host.listen_until = now_;
       const std::size_t row = core.epoch();
       if (row < scenario_.epochs.size())
@@ -152,6 +155,7 @@ class VirtualNetwork {
 
     run_.crashed.push_back(host.node);
     host.crash_at.reset();
+    host.has_crashed = true;
     host.row.reset();
     if (const auto restart = faults_.restarts.find(host.node); restart != faults_.restarts.end()) {
       schedule(now_ + std::max(restart->second, Time{1}), {Event::Kind::start, host.node});

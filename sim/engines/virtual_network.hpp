@@ -40,11 +40,14 @@ struct Faults {
   std::vector<Stall> stalls;
   std::map<NodeId, Time> late_starts;
   std::map<NodeId, Time> restarts;  ///< How long after its crash a node comes back.
-  std::set<NodeId> followers;      ///< Start an epoch only when a neighbour has, as relays with no sensor do.
+  std::set<NodeId> followers;  ///< Start an epoch only when a neighbour has, as relays with no sensor do.
+  Time period{0};              ///< The reading of epoch k comes no earlier than k periods after the start.
   std::optional<Time> time_limit;  ///< Reaching it is a hang, and throws std::runtime_error.
 
   /// May change a message on its way, to test the tests.
   std::function<void(std::string&)> tamper;
+  /// Crashes a node, once, in place of sending a message for which this holds.
+  std::function<bool(NodeId sender, std::string_view message)> fatal;
 
   bool blocks(NodeId from, NodeId to, Time time) const {
     return std::any_of(partitions.begin(), partitions.end(), [&](const Partition& cut) {

@@ -8,6 +8,7 @@
 
 #include "network/graph/analysis.hpp"
 #include "network/models/random.hpp"
+#include "proto/wire.pb.h"
 #include "sim/engines/lockstep.hpp"
 #include "tests/sim/fixtures.hpp"
 #include "tests/unicast/witness.hpp"
@@ -95,6 +96,32 @@ void add_outages(Random& random, FaultSchedule& schedule, Time longest) {
   if (random.below(3) == 0) schedule.faults.late_starts[node()] = Time(random.below(8 * longest.count()));
 }
 
+/// Enough epochs for a tuning to end between or within them, and a crash at one of its turning points.
+void add_tuning(Random& random, FaultSchedule& schedule) {
+  Scenario& scenario = schedule.scenario;
+  scenario.terms.tune = true;
+  const std::size_t given = scenario.epochs.size();
+  for (std::size_t more = 2 + random.below(3); more > 0; --more)
+    scenario.epochs.push_back(scenario.epochs[random.below(given)]);
+  if (random.below(2) == 0) schedule.faults.period = Time(random.below(4 * kTimeout.count()));
+  if (scenario.kills.size() + 2 > scenario.graph.size() || random.below(3) == 0) return;
+
+  const auto victim = static_cast<NodeId>(random.below(scenario.graph.size()));
+  const std::uint64_t moment = random.below(4);
+  const std::uint64_t round = random.below(150);
+  schedule.faults.fatal = [=](NodeId sender, std::string_view bytes) {
+    wire::Message message;
+    if (sender != victim || !message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+      return false;
+    const std::array moments{message.lane() == 1 && message.round() == round,  // in the midst of the tuning
+                             message.status().generation() > 0,        // before it has told of the new filter
+                             message.status().attempt_setting() != 0,  // as it begins to use that
+                             message.setting() != 0};                  // with its first shares
+    return moments.at(moment);
+  };
+  if (random.below(2) == 0) schedule.faults.restarts[victim] = Time(random.below(3 * kTimeout.count()));
+}
+
 /// A fault that outlasts what the protocol rides out: a node gone, or with `other` a link gone.
 struct Loss {
   NodeId node;
@@ -175,6 +202,13 @@ std::string check_answer(const Scenario& scenario, const Result& result, const W
   return fmt::format("error {} against bound {} and tolerance {}", truth.error, result.bound, tolerance);
 }
 
+/// With tuning, timing decides which epoch is the first with a new filter, and so the bits from epoch 1 on.
+bool same_answer(Result result, const Result& undisturbed, const Terms& terms) {
+  if (terms.tune && result.epoch > 0) return result.status == undisturbed.status;
+  if (terms.tune) result.degree = result.tuning_rounds = result.tuning_bytes = 0;
+  return result == undisturbed;
+}
+
 }  // namespace
 
 FaultSchedule make_schedule(std::uint64_t seed) {
@@ -216,6 +250,7 @@ FaultSchedule make_schedule(std::uint64_t seed) {
   if (random.below(4) < (tail > 0 ? 3 : 1))
     scenario.terms.quorum = nodes / 2 + 1 + random.below(1 + (nodes - 1) / 4);
   if (random.below(8) == 0) scenario.terms.relative_tolerance = 1e-8;
+  if (seed % 3 == 2) add_tuning(random, schedule);
   return schedule;
 }
 
@@ -235,6 +270,8 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
   }
   Trial trial{
       .survivable = holds_together(scenario, losses), .all_had_values = true, .harmless = losses.empty()};
+  trial.violation = witness.mixed_filters();
+  trial.changes = witness.changes();
   const bool only_crashes = losses.size() == run.crashed.size() && trial.survivable;
   const Run undisturbed = trial.harmless ? run_lockstep(scenario) : Run{};
 
@@ -245,7 +282,7 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
       const bool sees_all = only_crashes && !gone.contains(node);
       const Witness::Finding truth = result.has_bound() ? witness.examine(run, result) : Witness::Finding{};
       std::string problem = check_answer(scenario, result, truth, sees_all ? &gone : nullptr);
-      if (trial.harmless && result != undisturbed.results[node].at(result.epoch))
+      if (trial.harmless && !same_answer(result, undisturbed.results[node].at(result.epoch), scenario.terms))
         problem = "a passing fault changed the result";
       if (!problem.empty())
         trial.violation = fmt::format("node {}, epoch {}: {}", node, result.epoch, problem);

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "sim/engines/virtual_network.hpp"
+#include "tests/unicast/witness.hpp"
 
 namespace starling::test {
 
@@ -25,6 +25,7 @@ struct Trial {
   std::size_t by_quorum = 0;   ///< Which only the quorum allowed.
   std::size_t reweighted = 0;  ///< In weighted mode, after a link between two participants was lost.
   std::size_t rejoined = 0;    ///< In weighted mode, at a node that had restarted.
+  FilterChanges changes;
 };
 
 Trial try_schedule(const FaultSchedule& schedule, const LogSink& log = {});

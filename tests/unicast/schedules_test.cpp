@@ -46,6 +46,8 @@ TEST_SUITE("schedules") {
       sum.by_quorum += trial.by_quorum;
       sum.reweighted += trial.reweighted;
       sum.rejoined += trial.rejoined;
+      sum.changes.tuned += trial.changes.tuned;
+      sum.changes.contested += trial.changes.contested;
       if (trial.survivable && !trial.all_had_values) without += fmt::format(" {}", seed);
     }
     fmt::print(
@@ -55,8 +57,12 @@ TEST_SUITE("schedules") {
     fmt::print(
         "values with relays: {}; by quorum: {}; reweighted: {}; after a restart in weighted mode: {}\n",
         sum.with_relays, sum.by_quorum, sum.reweighted, sum.rejoined);
-    if (count >= kUsualCount)
+    fmt::print("attempts with a tuned filter: {}; begun with two filters: {}\n", sum.changes.tuned,
+               sum.changes.contested);
+    if (count >= kUsualCount) {
       CHECK(std::min({sum.with_relays, sum.by_quorum, sum.reweighted, sum.rejoined}) > 0);
+      CHECK(std::min(sum.changes.tuned, sum.changes.contested) > 0);
+    }
     CHECK(survivable > count / 3);
     CHECK(100 * with_values >= 99 * survivable);
   }
@@ -68,13 +74,27 @@ TEST_SUITE("schedules") {
       schedule.scenario.terms.filter = {.alpha = 0.7};  // an abandoned filter would take the damage with it
       schedule.faults.tamper = [](std::string& bytes) {
         wire::Message message;
-        if (!message.ParseFromString(bytes) || message.has_status() || message.round() != 2) return;
+        if (!message.ParseFromString(bytes) || message.has_status() || message.lane() != 0 ||
+            message.round() != 2)
+          return;
         message.set_frame(0, message.frame(0) + 1);
         bytes = message.SerializeAsString();
       };
       noticed += !test::try_schedule(schedule).violation.empty();
     }
     CHECK(noticed >= 10);  // a schedule that ends in failure has no value to be wrong
+  }
+
+  TEST_CASE("the schedules notice a node that sends shares with another filter than its neighbours") {
+    test::FaultSchedule schedule = test::make_schedule(2);
+    REQUIRE(schedule.scenario.terms.tune);
+    schedule.faults.tamper = [once = false](std::string& bytes) mutable {
+      wire::Message message;
+      if (!message.ParseFromString(bytes) || message.has_status() || message.round() != 1) return;
+      if (!std::exchange(once, true)) message.set_setting(7);
+      bytes = message.SerializeAsString();
+    };
+    CHECK(test::try_schedule(schedule).violation.find("filter") != std::string::npos);
   }
 
   TEST_CASE("the schedules notice a protocol that loses count of the relays") {

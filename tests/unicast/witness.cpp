@@ -1,21 +1,56 @@
 #include "tests/unicast/witness.hpp"
 
-#include <algorithm>
+#include <fmt/core.h>
 
-#include "proto/wire.pb.h"
+#include <algorithm>
 
 namespace starling::test {
 
 Run Witness::run(Faults faults, const LogSink& log) {
-  if (scenario_.terms.mode == Mode::weighted) {
+  if (scenario_.terms.mode == Mode::weighted || scenario_.terms.tune) {
     faults.tamper = [this, tamper = faults.tamper, message = wire::Message()](std::string& bytes) mutable {
       if (tamper) tamper(bytes);
-      if (!message.ParseFromString(bytes) || !message.status().counts_you()) return;
-      const wire::Status& status = message.status();
-      counted_[status.epoch()][status.attempt()].emplace(message.sender(), status.terms().your_index());
+      if (message.ParseFromString(bytes)) note(message);
     };
   }
   return run_virtual(scenario_, faults, log);
+}
+
+void Witness::note(const wire::Message& message) {
+  const wire::Status& status = message.status();
+  if (status.counts_you()) {
+    counted_[status.epoch()][status.attempt()].emplace(message.sender(), status.terms().your_index());
+    attempts_[{status.epoch(), status.attempt()}].stated.insert(status.attempt_setting());
+  } else if (!message.has_status() && message.lane() == 0) {
+    Attempt& attempt = attempts_[{message.epoch(), message.attempt()}];
+    if (attempt.used.emplace(message.sender(), message.setting()).first->second != message.setting())
+      node_changed_setting_ = true;
+  }
+}
+
+std::string Witness::mixed_filters() const {
+  if (node_changed_setting_) return "a node changed its filter within an attempt";
+  for (const auto& [id, attempt] : attempts_) {
+    const auto epoch = counted_.find(id.first);
+    if (epoch == counted_.end() || !epoch->second.contains(id.second)) continue;
+    const Counted& counted = epoch->second.at(id.second);
+    for (const auto& [node, other] : counted) {
+      const auto ours = attempt.used.find(node), theirs = attempt.used.find(other);
+      if (ours == attempt.used.end() || !counted.contains({other, node})) continue;
+      if (theirs != attempt.used.end() && ours->second != theirs->second)
+        return fmt::format("nodes {} and {} used two filters in epoch {}", node, other, id.first);
+    }
+  }
+  return {};
+}
+
+FilterChanges Witness::changes() const {
+  FilterChanges changes;
+  for (const auto& [id, attempt] : attempts_) {
+    changes.tuned += !attempt.used.empty() && attempt.used.begin()->second != 0;
+    changes.contested += attempt.stated.size() > 1;
+  }
+  return changes;
 }
 
 double Witness::error_over(const Counted& counted, const Run& run, const Result& result) const {
@@ -35,7 +70,9 @@ Witness::Finding Witness::examine(const Run& run, const Result& result) {
   if (!truth_) truth_.emplace(scenario_, run);
   Finding finding{.error = truth_->error(result).value_or(HUGE_VAL)};
   for (const auto& attempt : counted_[result.epoch]) {
-    if (finding.error <= result.bound || result.status != Status::degraded) break;
+    if (finding.error <= result.bound || result.status != Status::degraded ||
+        scenario_.terms.mode != Mode::weighted)
+      break;
     finding.error = std::min(finding.error, error_over(attempt.second, run, result));
     finding.reweighted = true;
   }

@@ -62,6 +62,8 @@ class UnicastDriver final : public Driver, private Transport {
       log_(fmt::format("refused a connection whose key is no neighbour's ({} so far)", strangers));
       logged_strangers_ = strangers;
     }
+    if (std::exchange(tunings_, core_.counters().tunings) != core_.counters().tunings)
+      tuned_time_ = std::chrono::system_clock::now();
     std::vector<Record> records;
     for (Result& result : core_.take_results()) {
       records.push_back({.result = std::move(result), .messages = core_.counters().sent()});
@@ -69,12 +71,17 @@ class UnicastDriver final : public Driver, private Transport {
     return records;
   }
   Health health() const override { return core_.health(); }
+  std::optional<Filter> tuned_filter() const override { return core_.filter(); }
+  std::optional<std::chrono::system_clock::time_point> tuned_time() const override { return tuned_time_; }
   std::vector<Counter> counters() const override {
     const Health::Counters& core = core_.counters();
     const TransportCounters& transport = transport_.counters();
     return {
         {"rounds", core.rounds, "Rounds finished."},
         {"recoveries", core.recoveries, "Times that an epoch started again from the readings."},
+        {"tunings", core.tunings, "Filters that tuning gave, here or at a neighbour."},
+        {"tuning_rounds", core.tuning_rounds, "Rounds spent on tuning."},
+        {"tuning_bytes", core.tuning_bytes, "Bytes sent for tuning."},
         {"frames_sent", core.frames_sent, "Frames sent, one a listener and round."},
         {"frames_resent", core.frames_resent, "Frames sent again on request."},
         {"statuses_sent", core.statuses_sent, "Statuses sent."},
@@ -138,6 +145,8 @@ class UnicastDriver final : public Driver, private Transport {
   std::optional<Instant> name_unheard_at_;
   std::uint64_t rounds_before_ = 0;
   std::uint64_t logged_strangers_ = 0;
+  std::uint64_t tunings_ = 0;
+  std::optional<std::chrono::system_clock::time_point> tuned_time_;
 };
 
 }  // namespace

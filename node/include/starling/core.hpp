@@ -35,6 +35,8 @@ struct Terms {
   std::optional<std::uint64_t> fixed_rounds;
   /// An epoch also ends when bound ≤ this × the largest magnitude of any number in any reading.
   double relative_tolerance = 0;
+  /// The nodes find a filter of their own, and another when the network has changed. `filter` is the first.
+  bool tune = false;
 };
 
 struct Neighbour {
@@ -77,6 +79,9 @@ struct Result {
   /// How many nodes' readings went into a value with a bound; the other participants were relays. Unset
   /// without such a value, or when a node of release 0.1 took part, which does not say.
   std::optional<std::uint32_t> readings;
+  /// With Terms::tune: the degree of the filter in use, and what tuning has cost this node since it started.
+  std::uint32_t degree = 0;
+  std::uint64_t tuning_rounds = 0, tuning_bytes = 0;
 
   bool has_bound() const { return status == Status::converged || status == Status::degraded; }
   bool operator==(const Result&) const = default;
@@ -107,8 +112,16 @@ struct Health {
   struct Counters {
     std::uint64_t rounds = 0, frames_sent = 0, frames_resent = 0, statuses_sent = 0, received = 0;
     std::uint64_t malformed = 0, non_finite = 0, replayed = 0, too_far_ahead = 0, recoveries = 0;
+    std::uint64_t tunings = 0, tuning_rounds = 0, tuning_bytes = 0;
 
     std::uint64_t sent() const { return frames_sent + frames_resent + statuses_sent; }
+  };
+  struct Tuning {
+    std::size_t degree = 0;  ///< Of the filter for the next epoch.
+    /// The change of ln(error) in each round of the last epoch with a value, stopping included.
+    std::optional<double> rate;
+    std::optional<std::uint64_t> tuned_after;  ///< The epoch after which the last tuning began.
+    bool under_way = false;
   };
   std::uint64_t epoch = 0;
   bool active = false;
@@ -118,7 +131,8 @@ struct Health {
   std::vector<Peer> neighbours;
   /// Set while a neighbour has its reading and this node has not begun the epoch: for how long.
   std::optional<std::chrono::milliseconds> holding_up;
-  bool duplicated = false;  ///< A neighbour hears a second running copy of this node.
+  bool duplicated = false;       ///< A neighbour hears a second running copy of this node.
+  std::optional<Tuning> tuning;  ///< With Terms::tune.
 };
 
 /// One node's side of the protocol, with no sockets, clock or threads. Readings, messages and ticks go in;
@@ -162,6 +176,8 @@ class Core {
   std::vector<std::string> take_log();
   const Health::Counters& counters() const;
   Health health() const;
+  /// The filter for the next epoch.
+  Filter filter() const;
 
  private:
   class Protocol;
