@@ -30,6 +30,7 @@ Protocol::Protocol(Arena& arena, const Settings& settings, std::uint32_t index, 
       outcome_(arena, context_),
       holdups_(arena, context_),
       farewell_(arena, context_, outcome_),
+      probation_(context_),
       method_(settings.method == Method::filter ? make_method<FilterMethod>(arena, context_)
                                                 : make_method<Gather>(arena, context_)),
       reading_(arena.take<double>(settings.plan.length)),
@@ -68,17 +69,22 @@ void Protocol::offer_reading() {
   finish_if_concluded();
 }
 
+bool Protocol::keep_reading(std::span<const double> reading) {
+  is_relay_ = reading.size() != reading_.size() ||
+              !std::all_of(reading.begin(), reading.end(),
+                           [](double number) { return std::abs(number) <= kMaxMagnitude; });
+  if (!is_relay_) std::copy(reading.begin(), reading.end(), reading_.begin());
+  reading_age_ = 0;
+  return !is_relay_ || reading.empty();
+}
+
 bool Protocol::submit(std::span<const double> reading) {
   assert(ready());
   if (!ready()) return false;
-  const bool usable = reading.size() == reading_.size() &&
-                      std::all_of(reading.begin(), reading.end(),
-                                  [](double number) { return std::abs(number) <= kMaxMagnitude; });
-  is_relay_ = !usable;
-  if (usable) std::copy(reading.begin(), reading.end(), reading_.begin());
-
+  const bool is_sound = keep_reading(reading);
   follow_roster();
   state_ = State::open;
+  has_lent_value_ = false;
   epoch_sessions_ = epoch_age_ = 0;
   context_.timers.note_progress();
   outcome_.begin_epoch();
@@ -87,7 +93,11 @@ bool Protocol::submit(std::span<const double> reading) {
   } else if (is_in_session()) {
     offer_reading();
   }
-  return usable || reading.empty();
+  return is_sound;
+}
+
+bool Protocol::refresh(std::span<const double> reading) {
+  return takes_fresher() && keep_reading(reading);
 }
 
 void Protocol::finish_if_concluded() {
@@ -113,7 +123,8 @@ void Protocol::finish() {
   }
   result_epoch_ = epoch_++;
   has_result_ = true;
-  is_new_ = false;
+  has_lent_value_ = outcome_.shared();
+  if (!is_barred()) is_new_ = false;
   state_ = State::waiting;
   if (is_closed_) become_leaving();
 }
@@ -122,6 +133,11 @@ void Protocol::finish() {
 void Protocol::fall_behind() {
   assert(state_ == State::open && is_passed());
   if (!is_new_) return fail(Failure::passed);
+  if (reading_age_ / kLifeOfFirstReading >= context_.timers.patience()) {
+    fail(Failure::passed);
+    is_new_ = true;  // it joins with its next reading
+    return;
+  }
   skip_epochs();
   context_.timers.note_progress();
   outcome_.begin_epoch();
@@ -162,10 +178,27 @@ void Protocol::become_resigning() {
   context_.timers.note_progress();
 }
 
+Failure Protocol::check_roll_call() {
+  Roster& roster = context_.roster;
+  // A node that reboots again and again keeps the roster changing, so the roll call has a limit of its own.
+  const bool is_overdue = roll_call_age_ / kWaitForRosterToSettle >= context_.timers.patience();
+  // A barred node's epochs end when the others' do, so that it comes back in step.
+  if (is_barred() && !roster.is_known_minority() && !is_overdue) return Failure::none;
+  if (!is_overdue && !context_.timers.has_waited()) return Failure::none;
+  if (age_ < context_.settings.startup_wait && !roster.has_heard_of_all() && !is_barred())
+    return Failure::none;
+  roll_call_age_ = 0;
+  if (is_barred() && !roster.is_known_minority()) return Failure::barred;
+  const bool went_on = roster.is_present(context_.index) &&
+                       roster.give_up_on([&](std::uint32_t node) { return !roster.is_present(node); });
+  return went_on ? Failure::none : Failure::no_majority;
+}
+
 void Protocol::check_deadlines() {
   Roster& roster = context_.roster;
-  const bool is_stalled = context_.timers.has_waited();
-  if (state_ == State::open && is_stalled && is_passed()) {
+  passed_age_ = state_ == State::open && is_passed() ? passed_age_ + 1 : 0;
+  if (passed_age_ > 0 && (context_.timers.has_waited() || passed_age_ >= context_.timers.patience())) {
+    passed_age_ = 0;
     // No result has come, so the node that is ahead failed too, perhaps for the same reason.
     if (is_in_session() && 2 * method_->nodes_in_touch() <= context_.nodes())
       return fail(Failure::no_majority);
@@ -175,31 +208,38 @@ void Protocol::check_deadlines() {
     return;
   }
 
-  // A node that reboots again and again keeps the roster changing, so the roll call has a limit of its own.
-  const bool is_overdue = roll_call_age_ / kWaitForRosterToSettle >= context_.timers.patience();
-  Failure failure = Failure::none;
-  if (is_in_session()) {
-    roll_call_age_ = 0;
-    failure = method_->tick();
-  } else if ((is_stalled || is_overdue) &&
-             (age_ >= context_.settings.startup_wait || roster.has_heard_of_all())) {
-    roll_call_age_ = 0;
-    if (!roster.give_up_on([&](std::uint32_t node) { return !roster.is_present(node); }))
-      failure = Failure::no_majority;
-  }
+  if (is_in_session()) roll_call_age_ = 0;
+  const Failure failure = is_in_session() ? method_->tick() : check_roll_call();
   if (failure == Failure::none) return;
   context_.timers.excuse();
+  // A barred node may be just the one that is needed.
+  const bool may_lift = is_in_session() || roster.is_known_minority();
+  if (failure == Failure::no_majority && may_lift && roster.lift_all_bars()) return;
   if (state_ == State::open) fail(failure);
 }
 
+/// The others may hear a node that hardly hears them, and it would set their pace. So it marks itself gone,
+/// until it next hears anyone.
+void Protocol::leave_if_deaf() {
+  const Probation::Hearing hearing = probation_.check_hearing();
+  if (hearing == Probation::Hearing::enough) return;
+  context_.roster.leave();
+  context_.timers.note_progress();
+  if (hearing == Probation::Hearing::none) fail(Failure::no_majority);
+}
+
 void Protocol::tick() {
-  for (std::uint32_t* slots : {&age_, &epoch_age_, &roll_call_age_, &silence_}) count_slot(*slots);
+  for (std::uint32_t* slots : {&age_, &epoch_age_, &reading_age_, &roll_call_age_, &silence_})
+    count_slot(*slots);
   context_.timers.tick();
   context_.roster.tick();
+  if (state_ == State::leaving) farewell_.tick();
   if (state_ == State::leaving && farewell_.is_over()) state_ = State::left;
   if (state_ == State::resigning && context_.timers.quiet() > kResigningSlots) state_ = State::left;
   follow_roster();
+  if (state_ == State::open && is_in_session()) leave_if_deaf();
   if (!is_taking_part()) return;
+  probation_.tick(/*may_judge=*/counters_.sessions > 0);
   holdups_.tick(/*holding_up=*/awaited());
   check_deadlines();
   if (is_in_session()) finish_if_concluded();

@@ -9,7 +9,8 @@
 namespace starling::radio {
 
 Health Protocol::health() const {
-  Health health{.present = context_.roster.present(),
+  Health health{.has_joined = has_joined_ || context_.nodes() == 1,
+                .present = context_.roster.present(),
                 .hops = method_->hops(),
                 .round = method_->round(),
                 .holdup = holdups_.culprit(),
@@ -58,6 +59,8 @@ void Node::receive(const Datagram& datagram) { protocol_->receive(datagram); }
 std::uint64_t Node::epoch() const { return protocol_->epoch(); }
 bool Node::ready() const { return protocol_->ready(); }
 bool Node::submit(std::span<const double> reading) { return protocol_->submit(reading); }
+bool Node::takes_fresher() const { return protocol_->takes_fresher(); }
+bool Node::refresh(std::span<const double> reading) { return protocol_->refresh(reading); }
 bool Node::awaited() const { return protocol_->awaited(); }
 bool Node::behind() const { return protocol_->behind(); }
 void Node::catch_up() { protocol_->catch_up(); }

@@ -39,14 +39,18 @@ class Node {
   /// The same for a datagram that was decoded once for many nodes.
   void receive(const Datagram& datagram);
 
-  /// The epoch that the node is in or waiting for. Until its first result it may move to a later one, along
-  /// with its reading, to join a running network.
+  /// The epoch that the node is in or waiting for. Until its first result it may move to a later one, to
+  /// join a running network. Its reading goes along; an old one fails its epoch instead.
   std::uint64_t epoch() const;
   /// Whether it takes a reading now: its last result has been taken, and it is not closed.
   bool ready() const;
   /// Starts the epoch; needs `ready()`. An empty reading makes the node a relay. So does one of the wrong
   /// length or with a number beyond ±1e100, and then the answer is false.
   bool submit(std::span<const double> reading);
+  /// The open epoch's reading has gone nowhere yet, since the node is in no session. `refresh` then replaces
+  /// it, and answers as `submit` does.
+  bool takes_fresher() const;
+  bool refresh(std::span<const double> reading);
   /// Another node has started the epoch for which this one needs a reading, or a later one.
   bool awaited() const;
   /// The network has gone on without this node. Each reading now fails its epoch at once, which keeps a
@@ -61,7 +65,7 @@ class Node {
   /// Closed or aborted, with nothing more to send.
   bool done() const;
 
-  /// Each epoch's result, once. Its spans hold until the next `submit` or `catch_up`.
+  /// Each epoch's result, once. Its spans hold until the next `submit`.
   std::optional<Result> take_result();
   std::optional<Event> take_event();
 

@@ -7,6 +7,7 @@
 #include "node/radio/session/averaging_method.hpp"
 #include "node/radio/session/farewell.hpp"
 #include "node/radio/session/holdups.hpp"
+#include "node/radio/session/probation.hpp"
 
 namespace starling::radio {
 
@@ -26,6 +27,8 @@ class Protocol {
   std::uint64_t epoch() const { return epoch_; }
   bool ready() const { return state_ == State::waiting && !has_result_; }
   bool submit(std::span<const double> reading);
+  bool takes_fresher() const { return state_ == State::open && !outcome_.was_offered(); }
+  bool refresh(std::span<const double> reading);
   bool awaited() const { return state_ == State::waiting && furthest_ > stage(); }
   bool behind() const { return state_ == State::waiting && is_passed(); }
   void catch_up();
@@ -49,6 +52,7 @@ class Protocol {
   };
 
   Stage stage() const { return {epoch_, state_ == State::open}; }
+  bool is_barred() const { return context_.roster.is_barred(context_.index); }
   bool is_taking_part() const { return state_ == State::waiting || state_ == State::open; }
   /// The method is at work on the roster as it now stands.
   bool is_in_session() const { return session_changes_ == context_.roster.changes(); }
@@ -56,6 +60,7 @@ class Protocol {
   bool is_passed() const { return furthest_.epoch > epoch_; }
 
   void follow_roster();
+  bool keep_reading(std::span<const double> reading);
   void offer_reading();
   void finish_if_concluded();
   void finish();
@@ -64,7 +69,9 @@ class Protocol {
   void skip_epochs();
   void become_leaving();
   void become_resigning();
+  void leave_if_deaf();
   void check_deadlines();
+  Failure check_roll_call();
 
   void hear_while_taking_part(const Datagram& datagram);
   void hear_roster(const Datagram& datagram);
@@ -72,9 +79,10 @@ class Protocol {
   void hear_outcome(const Datagram& datagram, bool same_session);
   void hear_holdup(const starling_air_Holdup& note);
 
-  enum class Topic : std::uint8_t { nothing, roster, gone_nodes, outcome, holdup, method };
+  enum class Topic : std::uint8_t { nothing, roster, gone_nodes, knock, outcome, holdup, method };
   enum class Activity : std::uint8_t { roll_call, working, idle };
   Activity activity() const;
+  std::uint32_t longest_pause() const;
   bool is_resting() const;
   bool may_be_lacked(Topic topic) const;
   Topic choose_topic();
@@ -85,6 +93,7 @@ class Protocol {
   Outcome outcome_;
   Holdups holdups_;
   Farewell farewell_;
+  Probation probation_;
   AveragingMethod* method_;
   std::span<double> reading_;
   Bitmap foreigners_;  ///< The nodes that have been named for another bundle. The last stands for all beyond.
@@ -94,7 +103,9 @@ class Protocol {
   State state_ = State::waiting;
   bool is_closed_ = false;
   bool is_relay_ = false;
-  bool has_result_ = false;         ///< One that has not been taken.
+  bool has_result_ = false;      ///< One that has not been taken.
+  bool has_lent_value_ = false;  ///< The caller may still be reading the last result.
+  bool has_joined_ = false;
   bool is_new_ = true;              ///< It may still take its first reading to a later epoch.
   bool is_session_proven_ = false;  ///< This session has given a result, so all nodes are in it.
   Topic last_topic_ = Topic::nothing;
@@ -103,10 +114,11 @@ class Protocol {
   Stage furthest_;                     ///< That any node has reached in a session with this boot.
   std::uint32_t session_changes_ = 0;  ///< The roster's count of changes when the method began its session.
   std::uint32_t epoch_sessions_ = 0;
-  std::uint32_t age_ = 0, epoch_age_ = 0;  ///< In slots.
-  std::uint32_t roll_call_age_ = 0;        ///< Slots without a session, since the roll call's last deadline.
-  std::uint32_t silence_ = 0;              ///< Slots since it sent anything.
-  std::uint32_t outcome_due_ = 0;          ///< Pieces of the last result that go out before routine topics.
+  std::uint32_t age_ = 0, epoch_age_ = 0, reading_age_ = 0;  ///< In slots.
+  std::uint32_t roll_call_age_ = 0;  ///< Slots without a session, since the roll call's last deadline.
+  std::uint32_t passed_age_ = 0;     ///< Slots for which the open epoch has been passed, in whatever session.
+  std::uint32_t silence_ = 0;        ///< Slots since it sent anything.
+  std::uint32_t outcome_due_ = 0;    ///< Pieces of the last result that go out before routine topics.
   std::uint32_t turn_ = 0;
   Health::Counters counters_;
 };

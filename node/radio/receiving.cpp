@@ -22,9 +22,16 @@ void Protocol::receive(const Datagram& datagram) {
 }
 
 void Protocol::hear_while_taking_part(const Datagram& datagram) {
+  Roster& roster = context_.roster;
+  probation_.hear(datagram, /*is_at_work=*/state_ == State::open);
+  roster.come_back();
+  if (is_barred() && state_ == State::open && roster.is_present(datagram.sender) &&
+      stage_of(datagram).epoch > epoch_) {
+    return fail(Failure::barred);
+  }
+
   // Only the session's name shows that a datagram is no recording, and that its sender counts on the same
   // nodes.
-  const Roster& roster = context_.roster;
   const bool same_session =
       datagram.session == roster.session() && roster.quorate() && roster.is_present(datagram.sender);
   if (same_session) follow_roster();
@@ -54,6 +61,7 @@ void Protocol::hear_roster(const Datagram& datagram) {
 }
 
 void Protocol::hear_stage(Stage heard) {
+  has_joined_ = true;
   furthest_ = std::max(furthest_, heard);
   if (state_ == State::waiting && is_new_) catch_up();
   // One epoch on, the others still repeat this epoch's result. Two epochs on, they do not.
@@ -67,7 +75,7 @@ void Protocol::hear_stage(Stage heard) {
 void Protocol::hear_outcome(const Datagram& datagram, bool same_session) {
   const std::uint64_t senders_epoch = stage_of(datagram).epoch;
   Outcome::Heard heard = Outcome::Heard::foreign;
-  if (same_session && senders_epoch == epoch_ && !has_result_) {
+  if (same_session && senders_epoch == epoch_ && !has_result_ && !has_lent_value_) {
     heard = outcome_.overhear(datagram.outcome);
     if (heard == Outcome::Heard::whole) outcome_due_ = outcome_.pieces();
   } else if (state_ == State::open && senders_epoch == epoch_ + 1) {

@@ -20,7 +20,8 @@ enum class Failure : std::uint16_t {
   no_majority,  ///< It has heard of half of the nodes or fewer.
   unsettled,    ///< Nodes came and went too often for an epoch to end.
   passed,       ///< The network finished the epoch without it.
-  aborted
+  aborted,
+  barred  ///< The others keep it out until it has been steady.
 };
 
 struct Result {
@@ -47,7 +48,8 @@ struct Event {
     gone,
     joined,  ///< A node that was gone is back.
     holdup,  ///< The epoch waits for the node's reading. It may be this node.
-    twin     ///< Two running nodes have that index, or one restarts again and again.
+    twin,    ///< Two running nodes have that index, or one restarts again and again.
+    barred   ///< It is kept out until it has been steady. It may be this node.
   };
   Kind kind = Kind::gone;
   std::uint32_t node = 0;
@@ -69,6 +71,7 @@ struct Health {
     std::uint64_t sessions = 0;  ///< How often the set of nodes has been settled anew.
   };
   Phase phase = Phase::roll_call;
+  bool has_joined = false;    ///< It has heard from a session with this boot in it, and so knows the epoch.
   std::uint32_t present = 0;  ///< The nodes, itself included, that it knows to be running.
   std::uint32_t hops = 0;     ///< For `filter`, once the survey is over: H.
   std::uint32_t round = 0;
@@ -77,6 +80,6 @@ struct Health {
   Counters counters;
 };
 
-enum class Presence : std::uint8_t { unheard, present, gone };
+enum class Presence : std::uint8_t { unheard, present, gone, barred };
 
 }  // namespace starling::radio

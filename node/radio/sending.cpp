@@ -29,20 +29,27 @@ Protocol::Activity Protocol::activity() const {
   return state_ == State::open || method_->surveying() ? Activity::working : Activity::idle;
 }
 
+/// A node that others may be waiting for is heard often. One whose result has long gone round is not.
+std::uint32_t Protocol::longest_pause() const {
+  const bool is_needless = activity() == Activity::idle ? !awaited() && !holdups_.culprit() : is_barred();
+  const bool is_dormant = is_needless && context_.timers.quiet() >= context_.timers.patience();
+  return context_.settings.timeout / (is_dormant ? 1 : kBeaconsInTimeout);
+}
+
 /// With nothing to do, or with a wait that sending will not end, a node sends less and less often.
 bool Protocol::is_resting() const {
   const Timers& timers = context_.timers;
   const bool is_busy =
       activity() == Activity::working || (!is_in_session() && timers.quiet() < timers.patience());
   if (is_busy && !timers.is_excused()) return false;
-  return silence_ < std::min(1 + timers.quiet() / kQuietSlotsForSlotOfPause,
-                             context_.settings.timeout / kBeaconsInTimeout);
+  return silence_ < std::min(1 + timers.quiet() / kQuietSlotsForSlotOfPause, longest_pause());
 }
 
 Protocol::Topic Protocol::choose_topic() {
   // The roster's news yields every other slot to a result, and to all else if it only corrects a neighbour.
   const bool takes_turns = outcome_due_ > 0 || (is_in_session() && context_.roster.is_correcting());
   if (context_.roster.has_news() && !(takes_turns && last_topic_ == Topic::roster)) return Topic::roster;
+  if (probation_.is_knocking()) return Topic::knock;
   if (outcome_due_ > 0) {
     --outcome_due_;
     return Topic::outcome;
@@ -105,6 +112,8 @@ void Protocol::tell(Topic topic, Datagram& datagram) {
     Writer writer = context_.writer_for(datagram, kFixed32Field);
     if (topic == Topic::gone_nodes) {
       context_.roster.tell_gone(writer);
+    } else if (topic == Topic::knock) {
+      context_.roster.tell_knock(writer);
     } else {
       context_.roster.tell(context_.random, writer);
     }

@@ -1,6 +1,8 @@
 #include <starling/radio.h>
 
+#include <cstring>
 #include <new>
+#include <type_traits>
 
 #include "node/radio/node.hpp"
 #include "node/radio_c/c_settings.hpp"
@@ -11,7 +13,7 @@ using starling::averaging::Step;
 /// It stands at the start of the caller's memory, and the node has the rest.
 struct alignas(double) starling_radio {
   radio::Node node;
-  std::uint32_t datagram;
+  std::uint32_t datagram, nodes;
 };
 
 namespace {
@@ -84,10 +86,16 @@ starling_radio_settings radio::to_c(const Settings& settings) {
 }
 
 starling_radio_settings starling_radio_defaults(uint32_t nodes) {
-  return radio::to_c({.plan = {.nodes = nodes}});
+  return radio::to_c({.plan = {.nodes = nodes}, .max_hops = radio::kMaxHops, .startup_wait = 6000});
 }
 
 const char* starling_radio_problem(const starling_radio_settings* settings) {
+  // C lets any number into an enum, which C++ must not read as one.
+  std::underlying_type_t<starling_radio_method> method = 0;
+  std::memcpy(&method, &settings->method, sizeof method);
+  if (method != STARLING_RADIO_GATHER && method != STARLING_RADIO_FILTER) {
+    return "method must be STARLING_RADIO_GATHER or STARLING_RADIO_FILTER";
+  }
   return from_c(*settings).problem();
 }
 
@@ -96,8 +104,8 @@ uint32_t starling_radio_fingerprint(const starling_radio_settings* settings) {
 }
 
 size_t starling_radio_memory_needed(const starling_radio_settings* settings) {
-  const radio::Settings converted = from_c(*settings);
-  return converted.problem() != nullptr ? 0 : sizeof(starling_radio) + radio::Node::memory_needed(converted);
+  if (starling_radio_problem(settings) != nullptr) return 0;
+  return sizeof(starling_radio) + radio::Node::memory_needed(from_c(*settings));
 }
 
 starling_radio* starling_radio_start(void* memory, size_t size, const starling_radio_settings* settings,
@@ -107,7 +115,8 @@ starling_radio* starling_radio_start(void* memory, size_t size, const starling_r
   if (needed == 0 || size < needed || memory == nullptr || !aligned || index >= settings->nodes)
     return nullptr;
   const auto rest = std::span(static_cast<std::byte*>(memory), needed).subspan(sizeof(starling_radio));
-  return new (memory) starling_radio{{rest, from_c(*settings), index, boot_id}, settings->datagram};
+  return new (memory)
+      starling_radio{{rest, from_c(*settings), index, boot_id}, settings->datagram, settings->nodes};
 }
 
 void starling_radio_tick(starling_radio* node) {
@@ -127,7 +136,13 @@ bool starling_radio_ready(const starling_radio* node) {
 }
 
 bool starling_radio_submit(starling_radio* node, const double* reading, size_t length) {
-  return node->node.ready() && node->node.submit({reading, length});
+  if (!node->node.ready()) return false;
+  node->node.catch_up();
+  return node->node.submit({reading, length});
+}
+
+bool starling_radio_refresh(starling_radio* node, const double* reading, size_t length) {
+  return node->node.refresh({reading, length});
 }
 
 bool starling_radio_awaited(const starling_radio* node) {
@@ -135,28 +150,37 @@ bool starling_radio_awaited(const starling_radio* node) {
 }
 
 void starling_radio_catch_up(starling_radio* node) {
-  if (node->node.behind()) node->node.catch_up();
+  node->node.catch_up();
 }
 
 bool starling_radio_take_result(starling_radio* node, starling_radio_result* result) {
   const std::optional<radio::Result> taken = node->node.take_result();
   if (!taken) return false;
-  *result = {.epoch = taken->epoch,
-             .failure = static_cast<starling_radio_failure>(taken->failure),
-             .value = taken->value.empty() ? nullptr : taken->value.data(),
-             .bound = taken->bound,
-             .readings = taken->readings,
-             .rounds = taken->rounds,
-             .filter_abandoned = taken->filter_abandoned,
-             .missing = taken->missing,
-             .missing_bits = taken->missing_bits.data()};
+  // Programs may index tables by the C enums, so those do not grow.
+  const bool is_barred = taken->failure == radio::Failure::barred;
+  *result = {
+      .epoch = taken->epoch,
+      .failure = is_barred ? STARLING_RADIO_UNSETTLED : static_cast<starling_radio_failure>(taken->failure),
+      .value = taken->value.empty() ? nullptr : taken->value.data(),
+      .bound = taken->bound,
+      .readings = taken->readings,
+      .rounds = taken->rounds,
+      .filter_abandoned = taken->filter_abandoned,
+      .missing = taken->missing,
+      .missing_bits = taken->missing_bits.data()};
   return true;
 }
 
 bool starling_radio_take_event(starling_radio* node, starling_radio_event* event) {
   const std::optional<radio::Event> taken = node->node.take_event();
-  if (taken) *event = {static_cast<starling_radio_event_kind>(taken->kind), taken->node};
-  return taken.has_value();
+  if (!taken) return false;
+  const bool is_bar = taken->kind == radio::Event::Kind::barred;
+  *event = {is_bar ? STARLING_RADIO_GONE : static_cast<starling_radio_event_kind>(taken->kind), taken->node};
+  return true;
+}
+
+bool starling_radio_is_barred(const starling_radio* node, uint32_t index) {
+  return index < node->nodes && node->node.presence(index) == radio::Presence::barred;
 }
 
 void starling_radio_close(starling_radio* node) {

@@ -59,6 +59,8 @@ std::string HostedNode::reason(const Result& result) const {
       return "the network finished this epoch without this node";
     case Failure::aborted:
       return "the node was stopped";
+    case Failure::barred:
+      return "this node is barred until it has been steady";
   }
   return {};
 }
@@ -102,6 +104,11 @@ std::vector<std::string> HostedNode::take_log(const Namer& name) {
         lines.push_back(fmt::format("{} holds up epoch {}: it has not given its reading",
                                     event->node == index_ ? "this node" : node, epoch()));
         break;
+      case Event::Kind::barred:
+        lines.push_back(fmt::format(
+            "{} is barred until it has been steady: it keeps restarting, runs twice, or has poor links",
+            event->node == index_ ? "this node" : node));
+        break;
       case Event::Kind::twin:
         lines.push_back("two copies of " + node + " are running, or it keeps restarting");
         break;
@@ -116,7 +123,7 @@ std::string_view to_string(Phase phase) {
 }
 
 std::string_view to_string(Presence presence) {
-  constexpr std::string_view kPresences[] = {"unheard", "present", "gone"};
+  constexpr std::string_view kPresences[] = {"unheard", "present", "gone", "barred"};
   return kPresences[static_cast<std::size_t>(presence)];
 }
 

@@ -119,25 +119,36 @@ class Member final : public air::SessionStation {
     return true;
   }
 
-  std::vector<double> reading_for(std::uint64_t epoch) const {
+  std::vector<double> reading_for(std::uint64_t epoch, Slot taken) const {
     if (scenario_.reading) return scenario_.reading(life_, epoch);
     std::vector<double> reading(scenario_.length);
-    Random random(scenario_.seed, (life_ << 32) + epoch);
+    Random random(scenario_.seed, (life_ << 32) + (is_on_timer() ? taken : epoch));
     for (double& number : reading) number = 100 * random.uniform() - 50;
     return reading;
   }
 
+  /// Its readings are of the moment, and it follows the loop of docs/porting.md.
+  bool is_on_timer() const { return feed_.period > air::Time{} && !feed_.queued; }
+
   void feed() {
-    if (!protocol->ready()) return;
-    const std::uint64_t epoch = protocol->epoch();
-    if (fleet_.end_epoch && (epoch >= *fleet_.end_epoch || is_cut_off())) return protocol->close();
+    const bool refreshes = is_on_timer() && protocol->takes_fresher();
+    if (!protocol->ready() && !refreshes) return;
+    if (fleet_.end_epoch && !refreshes && (protocol->epoch() >= *fleet_.end_epoch || is_cut_off()))
+      return protocol->close();
     if (plan_.without_readings.holds(fleet_.now)) return;
-    if (scenario_.in_step && epoch > fleet_.common_epoch) return;
-    const std::optional<air::Time> taken = feed_.take(air().now());
-    if (!taken) return;
-    story_.offers.push_back(
-        {reading_for(epoch), epoch, epoch, fleet_.now, static_cast<Slot>(*taken / kSlot)});
-    protocol->submit(story_.offers.back().reading);
+    if (scenario_.in_step && protocol->epoch() > fleet_.common_epoch) return;
+    const std::optional<air::Time> time = feed_.take(air().now());
+    if (!time) return;
+    if (is_on_timer()) protocol->catch_up();
+    if (refreshes) story_.offers.pop_back();
+    const std::uint64_t epoch = protocol->epoch();
+    const auto taken = static_cast<Slot>(*time / kSlot);
+    story_.offers.push_back({reading_for(epoch, taken), epoch, epoch, fleet_.now, taken});
+    if (refreshes) {
+      protocol->refresh(story_.offers.back().reading);
+    } else {
+      protocol->submit(story_.offers.back().reading);
+    }
     observe();
   }
 
@@ -212,7 +223,6 @@ RadioRun run_fleet(const RadioScenario& scenario, const RadioLog& log) {
   settings.max_sources = scenario.max_sources;
   settings.max_hops = scenario.max_hops;
   settings.timeout = scenario.timeout;
-  settings.startup_wait = scenario.startup_wait;
 
   Fleet fleet{scenario, log};
   fleet.run.lives.resize(scenario.lives.size());
@@ -221,6 +231,7 @@ RadioRun run_fleet(const RadioScenario& scenario, const RadioLog& log) {
   Slot last_arrival = 0;
   for (const Life& life : scenario.lives) {
     settings.plan.tolerance = life.other_tolerance.value_or(scenario.terms.tolerance);
+    settings.startup_wait = life.startup_wait.value_or(scenario.startup_wait);
     const Period powered{life.running.start, life.says_goodbye ? kNever : life.running.end};
     radio.add(members.emplace_back(fleet, members.size(), settings),
               {life.node, powered.span(), life.pace - 1, life.asleep.span()});

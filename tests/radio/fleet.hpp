@@ -41,7 +41,8 @@ struct Life {
   Period asleep;
   Period deaf;
   Period without_readings;
-  air::Feed feed;  ///< On the true time: `{40 * kSlot}` is a reading in every 40th slot.
+  air::Feed feed;                    ///< On the true time: `{40 * kSlot}` is a reading in every 40th slot.
+  std::optional<Slot> startup_wait;  ///< In place of the scenario's.
   std::optional<double> other_tolerance;  ///< It has another bundle.
 };
 
@@ -112,6 +113,8 @@ using RadioLog = std::function<void(Slot, std::uint32_t node, const std::string&
 RadioRun run_fleet(const RadioScenario& scenario, const RadioLog& log = {});
 
 /// Empty if the run kept the protocol's promise; otherwise the first thing that was wrong.
-std::string find_violation(const RadioScenario& scenario, const RadioRun& run);
+/// `ages` gets, for each value, the slots from its oldest reading to the result.
+std::string find_violation(const RadioScenario& scenario, const RadioRun& run,
+                           std::vector<Slot>* ages = nullptr);
 
 }  // namespace starling::test

@@ -10,7 +10,8 @@ namespace starling::test {
 namespace {
 
 using Weights = std::vector<long double>;
-using Readings = std::vector<const std::vector<double>*>;  ///< By node; null for one that took no part.
+using Readings = std::vector<const Biography::Offer*>;  ///< By node; null for one that took no part.
+using LivesByNode = std::vector<std::vector<std::size_t>>;
 using Choices = std::map<std::uint32_t, RadioRun::Choice>;
 
 /// The left eigenvector of "take the mean of the sources", by the elimination of Grassmann, Taksar and
@@ -42,17 +43,30 @@ Weights stationary_weights(const Choices& choices, std::uint32_t nodes) {
 
 class Judge {
  public:
-  Judge(const RadioScenario& scenario, const RadioRun& run, std::size_t life, std::size_t position)
+  Judge(const RadioScenario& scenario, const RadioRun& run, const LivesByNode& lives_of, std::size_t life,
+        std::size_t position)
       : scenario_(scenario),
         run_(run),
+        lives_of_(lives_of),
         life_(life),
         result_(run.lives[life].results[position]),
         slot_(run.lives[life].result_slots[position]) {}
 
-  bool is_true() const {
+  /// Nothing if the value is wrong. Otherwise the age of its oldest reading.
+  std::optional<Slot> age() const {
+    Readings readings(scenario_.terms.nodes);
+    if (!find(readings)) return std::nullopt;
+    Slot oldest = slot_;
+    for (const Biography::Offer* offer : readings)
+      oldest = offer == nullptr ? oldest : std::min(oldest, offer->taken);
+    return slot_ - oldest;
+  }
+
+ private:
+  /// Looks for the readings that give the value.
+  bool find(Readings& readings) const {
     const std::uint32_t nodes = scenario_.terms.nodes;
     if (is_missing(scenario_.lives[life_].node)) return false;
-    Readings readings(nodes);
     if (scenario_.terms.mode == Mode::exact || nodes == 1) {
       return std::any_of(scenario_.lives.begin(), scenario_.lives.end(), [&](const Life& newest) {
         return holds_for_lives_at(newest.running.start, readings, 0);
@@ -70,14 +84,13 @@ class Judge {
     });
   }
 
- private:
   bool is_missing(std::uint32_t node) const {
     return std::binary_search(result_.missing.begin(), result_.missing.end(), node);
   }
 
   /// A reading counts only if its life was still running after this one had booted. Of this node's, only this
   /// life's does.
-  const std::vector<double>* offer_of(std::size_t life) const {
+  const Biography::Offer* offer_of(std::size_t life) const {
     const Life& other = scenario_.lives[life];
     const Life& own = scenario_.lives[life_];
     if (other.running.end < own.running.start || (other.node == own.node && life != life_)) return nullptr;
@@ -85,16 +98,16 @@ class Judge {
     const auto offer = std::partition_point(
         offers.begin(), offers.end(), [&](const auto& each) { return each.last_epoch < result_.epoch; });
     const bool counts = offer != offers.end() && offer->first_epoch <= result_.epoch && offer->slot <= slot_;
-    return counts ? &offer->reading : nullptr;
+    return counts ? &*offer : nullptr;
   }
 
   /// The lives in one average must all have been running at one moment: when the newest of them booted.
   bool holds_for_lives_at(Slot moment, Readings& readings, std::uint32_t node) const {
     if (node == readings.size()) return holds(readings, Weights(readings.size(), 1));
     if (is_missing(node)) return holds_for_lives_at(moment, readings, node + 1);
-    for (std::size_t life = 0; life < scenario_.lives.size(); ++life) {
+    for (const std::size_t life : lives_of_[node]) {
       const Life& plan = scenario_.lives[life];
-      if (plan.node != node || moment < plan.running.start || moment > plan.running.end) continue;
+      if (moment < plan.running.start || moment > plan.running.end) continue;
       readings[node] = offer_of(life);
       if (readings[node] != nullptr && holds_for_lives_at(moment, readings, node + 1)) return true;
     }
@@ -107,10 +120,10 @@ class Judge {
       long double sum = 0, weight = 0;
       std::uint32_t count = 0;
       for (std::size_t node = 0; node < readings.size(); ++node) {
-        if (readings[node] == nullptr || readings[node]->empty()) continue;
-        sum += weights[node] * (*readings[node])[k];
+        if (readings[node] == nullptr || readings[node]->reading.empty()) continue;
+        sum += weights[node] * readings[node]->reading[k];
         weight += weights[node];
-        largest = std::max(largest, std::abs((*readings[node])[k]));
+        largest = std::max(largest, std::abs(readings[node]->reading[k]));
         ++count;
       }
       if (count != result_.readings || !(std::abs(result_.value.at(k) - sum / weight) <= result_.bound))
@@ -123,6 +136,7 @@ class Judge {
 
   const RadioScenario& scenario_;
   const RadioRun& run_;
+  const LivesByNode& lives_of_;
   std::size_t life_;
   const Result& result_;
   Slot slot_;
@@ -130,8 +144,11 @@ class Judge {
 
 }  // namespace
 
-std::string find_violation(const RadioScenario& scenario, const RadioRun& run) {
+std::string find_violation(const RadioScenario& scenario, const RadioRun& run, std::vector<Slot>* ages) {
   if (run.hung) return "a node hung";
+  LivesByNode lives_of(scenario.terms.nodes);
+  for (std::size_t life = 0; life < run.lives.size(); ++life)
+    lives_of[scenario.lives[life].node].push_back(life);
   for (std::size_t life = 0; life < run.lives.size(); ++life) {
     const Biography& story = run.lives[life];
     const std::uint32_t node = scenario.lives[life].node;
@@ -143,9 +160,11 @@ std::string find_violation(const RadioScenario& scenario, const RadioRun& run) {
     }
     for (std::size_t position = 0; position < story.results.size(); ++position) {
       const Result& result = story.results[position];
-      if (result.has_bound() ? Judge(scenario, run, life, position).is_true() : !result.reason.empty())
-        continue;
-      return fmt::format("node {} has a wrong result for epoch {}", node, result.epoch);
+      if (!result.has_bound() && !result.reason.empty()) continue;
+      const auto age =
+          result.has_bound() ? Judge(scenario, run, lives_of, life, position).age() : std::nullopt;
+      if (!age) return fmt::format("node {} has a wrong result for epoch {}", node, result.epoch);
+      if (ages != nullptr) ages->push_back(*age);
     }
   }
   return {};

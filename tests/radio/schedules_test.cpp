@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "tests/radio/fault_schedule.hpp"
+#include "tests/radio/lasting_faults.hpp"
 
 using namespace starling;
 
@@ -25,7 +26,8 @@ struct Tally {
   }
   void check(std::string_view what) const {
     fmt::print("{}: {} of {}; the first seeds of the rest:{}\n", what, count - short_count, count, seeds);
-    CHECK(100 * short_count <= count);
+    // The manual gives 0.1%. A run of a few hundred may meet one such schedule by chance.
+    CHECK(short_count <= 1 + count / 500);
   }
 };
 
@@ -62,5 +64,34 @@ TEST_SUITE("schedules") {
     connected.check("Survivors strongly connected, and all ended with a value");
     unbroken.check("None away for over half a timeout besides, and every result had a value");
     CHECK(unbroken.count > count / 3);
+  }
+
+  // One for every 200 of the others, and at least one for each fault.
+  TEST_CASE("in an hour with a lasting fault, values keep coming, and their readings are recent") {
+    const std::uint64_t count = std::max<std::uint64_t>(
+        number_from_environment("STARLING_SCHEDULES").value_or(0) / 200, test::kFaultNames.size());
+    const std::uint64_t first = number_from_environment("STARLING_FIRST_SEED").value_or(0) / 200;
+    if (number_from_environment("STARLING_SEED")) return;
+    double least_share = 1;
+    test::Slot oldest = 0;
+    for (std::uint64_t seed = first; seed < first + count; ++seed) {
+      const auto [fleet, fault] = test::make_lasting_schedule(seed);
+      const auto serve = [](const test::RadioScenario& scenario) {
+        return test::judge_service(scenario, test::run_fleet(scenario));
+      };
+      const test::Service usual = serve(test::without_last_node(fleet)),
+                          service = serve(test::with_fault(fleet, fault));
+      const auto period = static_cast<test::Slot>(fleet.lives[0].feed.period / test::kSlot);
+      INFO(test::kFaultNames.at(static_cast<std::size_t>(fault)),
+           "; replay with STARLING_FIRST_SEED=", 200 * seed);
+      CHECK(usual.violation + service.violation == "");
+      CHECK(5 * service.values >= 4 * usual.values);
+      CHECK(service.usual_age <= 2 * period + usual.usual_age);
+      CHECK(service.oldest <= period + 6 * test::kMinute);
+      least_share =
+          std::min(least_share, static_cast<double>(service.values) / static_cast<double>(usual.values));
+      oldest = std::max(oldest, service.oldest);
+    }
+    fmt::print("{} hours, least share {:.3f}, oldest reading {} slots\n", count, least_share, oldest);
   }
 }

@@ -53,7 +53,11 @@ Failure FilterMethod::tick() {
   // survey. A node with no silent source waits longer, since another is about to name the cause.
   Roster& roster = context_.roster;
   if (links_.any_silent()) {
-    if (!roster.give_up_on([&](std::uint32_t node) { return links_.is_silent(node); })) roster.renew();
+    if (links_.all_fading()) {
+      roster.leave();  // more likely this node is deaf; it comes back when it hears anyone
+    } else if (!roster.give_up_on([&](std::uint32_t node) { return links_.is_silent(node); })) {
+      roster.renew();
+    }
   } else if (context_.timers.has_waited(kWaitForUnknownCause)) {
     roster.renew();
   }

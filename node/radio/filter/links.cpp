@@ -47,10 +47,11 @@ bool Links::is_better(std::uint32_t node, std::optional<std::uint32_t> other) co
 
 void Links::choose_first_sources() {
   const auto any = [](std::uint32_t) { return true; };
-  if (!add_best(0, any)) return;
+  if (!add_best(least_usable(), any)) return;
   const double least = rules::least_quality(quality(sources_[0]));
   while (count_ < context_.settings.max_sources) {
-    if (!add_best(count_ == 1 ? std::min(least, rules::kSecondSourceQuality) : least, any)) return;
+    const double wanted = count_ == 1 ? std::min(least, rules::kSecondSourceQuality) : least;
+    if (!add_best(std::max(wanted, least_usable()), any)) return;
   }
 }
 
@@ -69,6 +70,11 @@ bool Links::is_silent(std::uint32_t node) const {
 bool Links::any_silent() const {
   const auto silences = silences_.first(count_);
   return std::find(silences.begin(), silences.end(), context_.settings.timeout) != silences.end();
+}
+
+bool Links::all_fading() const {
+  const auto silences = silences_.first(count_);
+  return count_ > 1 && *std::min_element(silences.begin(), silences.end()) >= context_.settings.timeout / 2;
 }
 
 void Links::forget_silences() {

@@ -26,6 +26,11 @@ class Links {
   void note_sender(std::uint32_t sender, bool counting);
   bool has_listened() const { return slots_ >= rules::kListeningSlots; }
 
+  /// Rounds over a poorer link would crawl, and soon stop.
+  double least_usable() const {
+    return static_cast<double>(kLeastHeardInTimeout) / context_.settings.timeout;
+  }
+  bool could_add(std::uint32_t node) const { return counts_[node] > 0 && !position_of(node); }
   void choose_first_sources();
   /// Adds the best link from a node for which `wanted` is true, if it is heard at all and at least this well.
   template <class Wanted>
@@ -46,6 +51,8 @@ class Links {
   /// Whether this is a source from which nothing has come for the timeout.
   bool is_silent(std::uint32_t node) const;
   bool any_silent() const;
+  /// It has several sources, and has heard none for half the timeout.
+  bool all_fading() const;
   void forget_silences();
 
  private:

@@ -38,6 +38,7 @@ void Survey::begin_session() {
   state_ = State::listening;
   furthest_ = hops_ = depth_ = 0;
   news_ = 0;
+  takes_any_link_ = false;
 }
 
 void Survey::become(State state) {
@@ -153,7 +154,8 @@ void Survey::measure() {
   const std::uint32_t waits = ++unchanged_ / wait;
   if (waits == 0 || unchanged_ % wait != 0) return;
   if (unknown_ == 0) return become_claiming();
-  const double least_quality = kSpareQualities[std::min<std::size_t>(waits, kSpareQualities.size()) - 1];
+  double least_quality = kSpareQualities[std::min<std::size_t>(waits, kSpareQualities.size()) - 1];
+  if (!takes_any_link_) least_quality = std::max(least_quality, links_.least_usable());
   if (links_.add_best(least_quality,
                       [&](std::uint32_t node) { return distances_[node] == kUnknownDistance; })) {
     unchanged_ = 0;
@@ -184,9 +186,16 @@ void Survey::claim() {
 Failure Survey::give_up() {
   Roster& roster = context_.roster;
   if (state_ == State::measuring) {
-    const bool went_on =
-        roster.give_up_on([&](std::uint32_t node) { return distances_[node] == kUnknownDistance; });
-    return went_on ? Failure::none : Failure::no_majority;
+    const auto is_unknown = [&](std::uint32_t node) { return distances_[node] == kUnknownDistance; };
+    if (roster.give_up_on(is_unknown)) return Failure::none;
+    // Good links give it no majority, so poor ones must do. If it has no good link at all, it first gives the
+    // others time to go on without it.
+    bool has_poor_link = false;
+    for (std::uint32_t node = 0; node < distances_.size(); ++node)
+      has_poor_link |= is_unknown(node) && links_.could_add(node);
+    if (takes_any_link_ || !has_poor_link) return Failure::no_majority;
+    takes_any_link_ = !sources().empty() || context_.timers.has_waited(kWaitForUnreadySource);
+    return Failure::none;
   }
   if (state_ == State::ready && !context_.timers.has_waited(kWaitForUnreadySource)) return Failure::none;
   roster.give_up_on([&](std::uint32_t node) {

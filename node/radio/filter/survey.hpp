@@ -72,6 +72,7 @@ class Survey {
   std::uint8_t furthest_ = 0;  ///< The greatest of the distances when the sources were fixed.
   std::uint8_t hops_ = 0;      ///< The greatest `furthest_` that it has heard of.
   std::uint8_t depth_ = 0;
+  bool takes_any_link_ = false;
   std::uint32_t unknown_ = 0;    ///< Present nodes with no known distance.
   std::uint32_t unchanged_ = 0;  ///< Slots since a distance or a source changed.
   std::uint32_t next_try_ = 0;   ///< Slots until it claims again.

@@ -7,7 +7,7 @@
 namespace starling::radio {
 
 /// What a node does after its last result. A listener may hear this node alone, so it repeats the result
-/// until all who took part are known to have it, or until nothing new has come for the timeout.
+/// until all who took part are known to have it, or for its patience.
 class Farewell {
  public:
   Farewell(Arena& arena, Context& context, Outcome& outcome)
@@ -39,11 +39,12 @@ class Farewell {
     datagram.finished = {piece_, field_of(pieces_.cut(finished_.bytes(), piece_))};
   }
 
+  void tick() { ++age_; }
   /// Once all have finished it stays a little, so that they learn that too.
   bool is_over() const {
     constexpr std::uint32_t kLastRepeats = 12;
-    return context_.timers.quiet() >=
-           (all_finished() ? kLastRepeats * pieces_.count() : context_.timers.patience());
+    return age_ >= context_.timers.patience() ||
+           (all_finished() && context_.timers.quiet() >= kLastRepeats * pieces_.count());
   }
 
  private:
@@ -56,7 +57,7 @@ class Farewell {
   Outcome& outcome_;
   Bitmap finished_;
   Pieces pieces_;
-  std::uint32_t turn_ = 0, piece_ = 0;
+  std::uint32_t turn_ = 0, piece_ = 0, age_ = 0;
 };
 
 }  // namespace starling::radio

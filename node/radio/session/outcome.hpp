@@ -42,6 +42,7 @@ class Outcome {
   void begin_epoch();
   /// This node has offered its reading in the roster's present session.
   void note_offer();
+  bool was_offered() const { return offers_ > 0; }
   enum class Heard : std::uint8_t { malformed, foreign, part, whole };
   /// For a piece of the open epoch's result. It is `foreign` unless this boot offered its reading to the
   /// session that gave it: that proves it to be no recording, and to include the reading.

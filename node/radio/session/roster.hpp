@@ -7,12 +7,20 @@
 #include "node/radio/containers/packing.hpp"
 #include "node/radio/containers/rumours.hpp"
 #include "node/radio/result.hpp"
+#include "node/radio/session/suspects.hpp"
 
 namespace starling::radio {
+
+inline constexpr std::uint32_t kStrikesForBar = 3;
+inline constexpr std::uint32_t kBarLevels = 4;
 
 /// Who is running. For each node it holds a generation, the random tag of that node's boot, and whether the
 /// node is gone. Of two entries for one node the greater wins, so all rosters come to agree. A node that
 /// hears a greater entry than its own, from an earlier boot or one that calls it gone, outbids it.
+///
+/// Generations come in blocks. A gone entry in one of a block's last `kBarLevels` generations is a *bar*,
+/// which its node does not outbid. The next block's first generation lifts it. To older releases, a bar is
+/// just gone.
 ///
 /// The roster's hash names the *session*. It depends on this boot's tag, so a datagram of the same session
 /// cannot be a recording from before this boot, and its sender agrees on exactly who takes part.
@@ -29,8 +37,10 @@ class Roster {
   std::uint32_t present() const { return gone_.size() - unheard_ - gone_.count(); }
   const Bitmap& gone() const { return gone_; }
   bool has_heard_of_all() const { return unheard_ == 0; }
-  /// Every node is present or gone, and most are present. Only then does a session compute anything.
-  bool quorate() const { return unheard_ == 0 && 2 * present() > gone_.size(); }
+  bool has_majority() const { return 2 * present() > gone_.size(); }
+  bool is_known_minority() const { return unheard_ == 0 && !has_majority(); }
+  /// Every node is present or gone, and most are present, this one too. Only then does a session compute.
+  bool quorate() const { return unheard_ == 0 && has_majority() && !gone_.has(index_); }
 
   void tick() { has_outbid_ = false; }
   /// False if the entries are malformed.
@@ -41,6 +51,20 @@ class Roster {
   void tell(Random& random, Writer& writer);
   /// Only the gone nodes' entries: one that was merely cut off must come to hear its own.
   void tell_gone(Writer& writer);
+
+  /// A *knock* is a barred node's own entry, alone.
+  void tell_knock(Writer& writer) const;
+  bool is_knock(std::uint32_t sender, Bytes entries) const;
+
+  std::uint32_t generation(std::uint32_t node) const;
+  bool is_barred(std::uint32_t node) const;
+  std::uint32_t bar_level(std::uint32_t node) const { return generation(node) % kBarLevels; }
+  /// Unless no majority would remain. Whether it did.
+  bool bar(std::uint32_t node, std::uint32_t level);
+  void lift_bar(std::uint32_t node);
+  /// Whether there were any.
+  bool lift_all_bars();
+  Suspects& suspects() { return suspects_; }
 
   /// Marks as gone the other nodes that `suspected` names, unless there are none or no majority would remain.
   /// Whether it did.
@@ -66,6 +90,10 @@ class Roster {
   /// Starts a new session with the same nodes.
   void renew() { outbid(entries_[index_]); }
   void leave() { replace(index_, entries_[index_] | kGone); }
+  /// Undoes `leave`, or follows the lifting of a bar.
+  void come_back() {
+    if (gone_.has(index_) && !is_barred(index_)) renew();
+  }
 
   /// A session has given a result, so the changes before it were no sign of twins.
   void settle() { swaps_ = 0; }
@@ -78,6 +106,7 @@ class Roster {
 
   void merge(std::uint32_t node, std::uint64_t entry);
   void replace(std::uint32_t node, std::uint64_t entry);
+  void note_change(std::uint32_t node, std::uint64_t old);
   void outbid(std::uint64_t entry);
   bool write(std::uint32_t node, Gaps& gaps, Writer& writer) const;
 
@@ -85,8 +114,10 @@ class Roster {
   Bitmap gone_;
   Bitmap unreported_;  ///< Those that have gone, or come back, since `take_event` last named them.
   Rumours rumours_;
+  Suspects suspects_;
   std::uint64_t hash_ = 0;
   std::uint32_t index_;
+  std::uint32_t tag_ = 0;  ///< Of this boot.
   std::uint32_t unheard_;
   std::uint32_t changes_ = 0;
   std::uint32_t gone_turn_ = 0;

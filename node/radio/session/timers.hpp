@@ -17,9 +17,15 @@ inline constexpr std::uint32_t kWaitForRosterToSettle = 8;
 static_assert(1 < kWaitForUnreadySource && kWaitForUnreadySource < kWaitForUnknownCause &&
               kWaitForUnknownCause < kWaitForRosterToSettle);
 
+/// In patiences. A first reading that is older does not go along when its node joins a later epoch.
+inline constexpr std::uint32_t kLifeOfFirstReading = 2;
+
 // How often in a timeout a node that has nothing new still sends, so that it is not taken for dead.
 inline constexpr std::uint32_t kBeaconsInTimeout = 32;
 inline constexpr std::uint32_t kHoldupNotesInTimeout = 4;
+
+/// A link that delivers fewer datagrams in a timeout soon falls silent for a whole one.
+inline constexpr std::uint32_t kLeastHeardInTimeout = 12;
 
 inline void count_slot(std::uint32_t& slots) {
   if (slots < std::numeric_limits<std::uint32_t>::max()) ++slots;

@@ -79,15 +79,18 @@ void starling_radio_receive(starling_radio* node, const uint8_t* bytes, size_t s
 
 /// Whether the node takes a reading now: its last result has been taken, and it is not closed.
 bool starling_radio_ready(const starling_radio* node);
-/// Starts the next epoch. With `length` 0 the node has no reading, and relays the others'. Returns false, and
-/// does nothing, if the node is not ready. Returns false, and relays, if the length is wrong or a number is
-/// not within ±1e100.
+/// Starts the network's next epoch with a fresh reading, and skips any that the network finished without this
+/// node. With `length` 0 the node has no reading, and relays the others'. Returns false, and does nothing, if
+/// the node is not ready. Returns false, and relays, if the length is wrong or a number is not within ±1e100.
 bool starling_radio_submit(starling_radio* node, const double* reading, size_t length);
+/// For a fresh reading that comes while the node is not ready. It replaces the submitted one if that still
+/// waits for the node to join the network, and then answers as `starling_radio_submit` does. Otherwise it
+/// returns false.
+bool starling_radio_refresh(starling_radio* node, const double* reading, size_t length);
 /// Whether another node has started the epoch for which this one needs a reading: the time to read the
 /// sensor.
 bool starling_radio_awaited(const starling_radio* node);
-/// Skips the epochs that the network has finished without this node, each of which would otherwise fail with
-/// STARLING_RADIO_PASSED. Call it before submitting a fresh reading.
+/// Skips the epochs that the network has finished without this node. `starling_radio_submit` does so itself.
 void starling_radio_catch_up(starling_radio* node);
 
 /// Why an epoch has no value.
@@ -100,12 +103,12 @@ typedef enum {
   STARLING_RADIO_OUT_OF_ROUNDS,
   STARLING_RADIO_TOO_MANY_HOPS,  ///< The chosen links have a diameter above `max_hops`.
   STARLING_RADIO_NO_MAJORITY,    ///< The node has heard of half of the nodes or fewer.
-  STARLING_RADIO_UNSETTLED,      ///< Nodes came and went too often for an epoch to end.
+  STARLING_RADIO_UNSETTLED,      ///< Nodes came and went too often, or this one is barred.
   STARLING_RADIO_PASSED,         ///< The network finished the epoch without this node.
   STARLING_RADIO_ABORTED
 } starling_radio_failure;
 
-/// Its pointers hold until the next `starling_radio_submit` or `starling_radio_catch_up`.
+/// Its pointers hold until the next `starling_radio_submit`.
 typedef struct {
   uint64_t epoch;
   starling_radio_failure failure;
@@ -139,6 +142,9 @@ typedef struct {
 } starling_radio_event;
 
 bool starling_radio_take_event(starling_radio* node, starling_radio_event* event);
+/// Whether a gone node, or this one, is kept out until it has been steady. Each bar is a STARLING_RADIO_GONE
+/// event.
+bool starling_radio_is_barred(const starling_radio* node, uint32_t index);
 
 /// No more readings will come. The node finishes its epoch, and repeats the result while others need it.
 void starling_radio_close(starling_radio* node);
