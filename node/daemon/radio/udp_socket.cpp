@@ -24,6 +24,7 @@ bool set_socket_option(int socket, int level, int name, const auto& value) {
 /// Connecting a UDP socket sends nothing, and without SO_BROADCAST it is refused for just these addresses.
 bool is_broadcast(const IpAddress& address) {
   if (address.family() != AF_INET) return false;
+  if (address.host() == "255.255.255.255") return true;  // the probe would need a default route
   const Descriptor probe(::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
   return ::connect(probe.get(), address.data(), address.size()) != 0 && errno == EACCES;
 }
