@@ -50,7 +50,7 @@ class Broker {
         const std::string message = fmt::format("{{\n  \"battery\": 97,\n  \"temperature\": {}\n}}", value);
         must_run(client("mosquitto_pub", "my sensors/" + node) + Words{"-m", message});
       }
-      result = next_message("house/mean");
+      result = next_message("house/mean/#");  // failures too, which come while no reading has
       return reports(result, "converged", mean);
     });
     REQUIRE_MESSAGE(came, result);
