@@ -116,6 +116,28 @@ std::vector<Member> radio_hosts(const Graph& nodes, const Numbering& numbering, 
   return members;
 }
 
+/// Sets the bundle's method and filter.
+MethodChoice settle_method(NodeConfig& bundle, const std::optional<Network>& network, const RadioFlags& flags,
+                           const FleetOptions& options) {
+  const double loss = flags.loss.value_or(0);
+  if (!(loss >= 0 && loss < 1)) throw InputError("--loss must be at least 0 and below 1");
+  const std::optional<radio::Method> asked = parse_method_flag(flags.method, bundle.core.terms.mode);
+  MethodRequest request{network ? &*network : nullptr, asked, options.settings.filter.has_value(), loss,
+                        options.seed};
+  request.always_forecast = options.settings.mqtt.results.has_value();
+  MethodChoice choice = choose_method(bundle, request);
+  if (asked) choice.reason = "as asked";
+  if (traits(bundle.radio.value_or(RadioConfig()).method).uses_filter) bundle.filter_file = kFilterFile;
+  return choice;
+}
+
+/// How long an epoch should take, for MQTT's results.
+RadioConfig::Seconds epoch_time(const RadioConfig& radio, const MethodChoice& choice) {
+  constexpr double kSlotsWithoutForecast = 1000;
+  const auto slots = traits(radio.method).uses_filter ? choice.filter_slots : choice.gather_slots;
+  return radio.tick() * slots.value_or(kSlotsWithoutForecast);
+}
+
 void check_header_path(const std::string& header, const FleetOptions& options, FleetFolder& folder) {
   namespace fs = std::filesystem;
   std::error_code ignored;
@@ -173,7 +195,7 @@ RadioReport write_radio_fleet(const std::optional<Network>& network, const Fleet
   RadioReport report;
   const std::vector<Member> hosted = radio_hosts(nodes, bundle.numbering, options.hosts_file, report.notes);
   bundle.radio = radio;
-  report.choice = choose_method(bundle, network, settings, options.seed);
+  report.choice = settle_method(bundle, network, flags, options);
   const RadioSettings usable(bundle);  // throws if a node would
   report.notes.insert(report.notes.end(), report.choice.notes.begin(), report.choice.notes.end());
   report.terms = core.terms;
@@ -181,7 +203,7 @@ RadioReport write_radio_fleet(const std::optional<Network>& network, const Fleet
 
   BundleReport& files = report.bundles.emplace_back(open_bundle(folder, {.instance = kIndexMark}));
   settle_key(folder, files, !options.rotate_keys.empty());
-  stage_bundle(folder, bundle, settings, files, report.choice.epoch_time);
+  stage_bundle(folder, bundle, settings, files, epoch_time(report.radio, report.choice));
   folder.put(kNodeTableFile, index_table(bundle));
   if (flags.c_header) {
     check_header_path(*flags.c_header, options, folder);

@@ -2,7 +2,7 @@
 
 #include "deploy/c_header.hpp"
 #include "deploy/fleet.hpp"
-#include "deploy/radio_method.hpp"
+#include "sim/method_choice.hpp"
 
 namespace starling {
 

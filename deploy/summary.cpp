@@ -116,7 +116,7 @@ std::string summary_text(const RadioReport& report, const FleetOptions& options)
                                  counted(terms.nodes, "node"), to_string(terms.mode), tolerances(terms));
   text += fmt::format(
       "method    {}{}: {}\n", to_string(radio.method),
-      radio.method == RadioConfig::Method::filter
+      traits(radio.method).uses_filter
           ? ", with " + std::string(terms.filter.plain() ? "" : "a ") + filter_phrase(terms.filter)
           : "",
       report.choice.reason);

@@ -3,9 +3,26 @@
 #include <cstddef>
 #include <cstdint>
 
+namespace starling::radio {
+
+inline constexpr std::uint32_t kMaxNodes = 65536;
+inline constexpr std::size_t kMaxLength = 4096;
+inline constexpr double kMaxMagnitude = 1e100;
+inline constexpr std::uint32_t kMinDatagram = 51;
+inline constexpr std::uint32_t kMaxDatagram = 1400;
+inline constexpr std::uint32_t kMaxSources = 250;
+inline constexpr std::uint32_t kMaxHops = 250;
+inline constexpr std::uint32_t kMinTimeout = 64;
+
+}  // namespace starling::radio
+
 /// The rules of the radio protocol that a design depends on. The nodes follow them, and the designer predicts
 /// from them which links the nodes will choose and how many slots they will take.
 namespace starling::radio::rules {
+
+/// What a bundle, the designer and the simulator take unless they are told otherwise. Times are in slots.
+inline constexpr std::uint32_t kDefaultDatagram = 100, kDefaultMaxSources = 16, kDefaultMaxHops = 64;
+inline constexpr std::uint32_t kDefaultTimeout = 100, kDefaultStartupWait = 600;
 
 /// A node counts each sender's datagrams for this many slots. A link's quality is that count over the slots.
 inline constexpr std::uint32_t kListeningSlots = 96;

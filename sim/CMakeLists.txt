@@ -19,7 +19,7 @@ target_compile_definitions(starling_ranks PRIVATE STARLING_VERSION="${PROJECT_VE
 target_compile_options(starling_ranks PRIVATE -O1)  # it only sets up the run
 
 starling_library(simulation
-  SOURCES method_choice.cpp options.cpp results/report.cpp simulation.cpp
+  SOURCES given_readings.cpp method_choice.cpp option_table.cpp options.cpp results/report.cpp simulation.cpp
   PUBLIC starling::engines
   PRIVATE starling::designer starling::report)
 

@@ -10,12 +10,12 @@ struct SimFlags {
   NetworkFlags network;
   ValueColumnsFlag value_columns;
   SimOptions options;
-  std::optional<std::string> filter, values, series, report;
+  std::optional<std::string> filter, report;
   bool no_filter = false, json = false;
 
   /// This object must stay where it is until the arguments have been parsed.
   void add_to(Command command);
-  /// `options` with the filter and the readings of the files that the flags name. Throws InputError.
+  /// `options` with the filter that the flags name. Throws InputError.
   SimOptions load() const;
 };
 

@@ -29,7 +29,7 @@ void show_progress(std::string_view stage, std::size_t done, std::size_t total) 
 int run_simulator(const SimFlags& flags, Ranks* ranks) {
   if (ranks != nullptr) ranks->check_alike();
   const SimOptions options = flags.load();
-  SimHooks hooks{.notes = print_notes};
+  SimHooks hooks{.notes = print_notes, .waits = [](const std::string& wait) { print_notes({wait}); }};
   if (ranks != nullptr) {
     hooks.run_elsewhere = [&](const Scenario& scenario, const ProcessOptions& process) {
       return ranks->run(scenario, process, options.encrypt,

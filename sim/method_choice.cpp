@@ -4,9 +4,12 @@
 
 #include <cmath>
 #include <starling/design.hpp>
+#include <starling/error.hpp>
 
 #include "designer/evidence/trial_run.hpp"
 #include "designer/radio/forecast.hpp"
+#include "network/files/text/words.hpp"
+#include "network/models/random.hpp"
 #include "sim/engines/radio_network.hpp"
 
 namespace starling {
@@ -18,6 +21,7 @@ constexpr double kCloseForecasts = 2;
 constexpr double kCheapGathering = 1e7;
 /// Of the readings' span, the least tolerance that a design is made for: doubles hold little more.
 constexpr double kFinestShare = 1e-13;
+constexpr const char* kDesigning = "designing a filter; --filter or --no-filter skips this";
 
 /// The greatest difference between two nodes' readings in any component, in the first epoch.
 double span_of_readings(const Scenario& scenario) {
@@ -34,75 +38,128 @@ double span_of_readings(const Scenario& scenario) {
   return span;
 }
 
-DesignOptions design_options(const Scenario& scenario, const SimOptions& options, const SimHooks& hooks) {
-  DesignOptions wanted{
-      .mode = scenario.terms.mode, .tolerance = scenario.terms.tolerance, .seed = options.seed};
-  if (hooks.checkpoint) wanted.progress = [&](auto&&... /*progress*/) { hooks.checkpoint(); };
-  if (!scenario.radio) return wanted;
-  wanted.radio = {scenario.radio->config.datagram, scenario.radio->medium.loss, scenario.epochs[0].length};
-  // Both methods' slots follow the digits that are asked for. The designer counts them on its own readings.
-  const double span = span_of_readings(scenario);
-  if (span > wanted.tolerance)
-    wanted.tolerance = std::max(wanted.tolerance / span, kFinestShare) * designer::kReadingRange;
+/// Rounds and slots follow the digits that are asked for. The designer counts them on readings of its own
+/// span.
+DesignOptions design_options(const Terms& terms, std::optional<double> span, std::uint64_t seed,
+                             const Checkpoint& checkpoint) {
+  DesignOptions wanted{.mode = terms.mode, .tolerance = terms.tolerance, .seed = seed};
+  if (checkpoint) wanted.progress = [checkpoint](auto&&... /*progress*/) { checkpoint(); };
+  if (span && *span > wanted.tolerance)
+    wanted.tolerance = std::max(wanted.tolerance / *span, kFinestShare) * designer::kReadingRange;
   return wanted;
 }
 
-bool worth_simulating(const RadioForecast& forecast, const Scenario& scenario) {
-  if (!forecast.gather_slots || !forecast.filter_slots) return false;
-  const auto [fewer, more] = std::minmax(*forecast.gather_slots, *forecast.filter_slots);
-  const auto work = static_cast<double>(scenario.graph.size() * scenario.graph.link_count());
-  return more < kCloseForecasts * fewer &&
-         work * static_cast<double>(scenario.epochs[0].length) <= kCheapGathering;
-}
+/// Where the forecasts are close and the network is small, a second epoch in the memory engine decides.
+void hold_trial(NodeConfig& bundle, const MethodRequest& request, MethodChoice& choice) {
+  if (request.network == nullptr || !choice.gather_slots || !choice.filter_slots) return;
+  const auto [fewer, more] = std::minmax(*choice.gather_slots, *choice.filter_slots);
+  if (more >= kCloseForecasts * fewer) return;
+  Graph graph = draw_for_radio(*request.network, request.seed).graph;
+  if (1.0 * graph.size() * graph.link_count() * bundle.core.length > kCheapGathering) return;
 
-/// The slots of a second epoch in the memory engine, with no deaths. Unset if it gives no value.
-std::optional<std::uint64_t> simulated_slots(Scenario trial, RadioConfig::Method method,
-                                             const Checkpoint& checkpoint) {
-  trial.radio->config.method = method;
-  trial.radio->config.slot = trial.radio->config.tick();
-  trial.epochs = std::vector(2, trial.epochs[0]);
-  trial.kills.clear();
-  const Run run = run_radio(trial, {.seed = trial.radio->medium.seed}, {}, checkpoint);
-  if (run.slots.size() < 2 || run.results[0].back().status != Status::converged) return std::nullopt;
-  return run.slots[1];
-}
-
-void follow_forecast(const RadioForecast& forecast, Scenario& scenario, const Checkpoint& checkpoint) {
-  using enum RadioConfig::Method;
-  Radio& radio = *scenario.radio;
-  radio.config.method = forecast.method == RadioMethod::gather ? gather : filter;
-  radio.reason = forecast.reason;
-  if (!worth_simulating(forecast, scenario)) return;
-  const auto by_gather = simulated_slots(scenario, gather, checkpoint);
-  const auto by_filter = simulated_slots(scenario, filter, checkpoint);
+  Random random(request.seed);
+  Readings readings{.length = bundle.core.length};
+  readings.values.assign(graph.size(), std::vector<double>(readings.length));
+  for (std::vector<double>& reading : readings.values) {
+    for (double& number : reading) number = request.span.value_or(designer::kReadingRange) * random.uniform();
+  }
+  Scenario trial(std::move(graph), std::vector(2, readings), bundle.core.terms);
+  RadioConfig& config = trial.radio.emplace(Radio{*bundle.radio}).config;
+  trial.radio->medium = {.loss = request.loss, .seed = request.seed};
+  config.slot = RadioConfig().slot;  // so that the deadlines are the usual counts of slots
+  trial.timeout = config.default_timeout();
+  trial.startup_wait = config.default_startup_wait();
+  const auto slots_of = [&](radio::Method method) -> std::optional<std::uint64_t> {
+    config.method = method;
+    const Run run = run_radio(trial, {}, {}, request.hooks.checkpoint);
+    if (run.slots.size() < 2 || run.results[0].back().status != Status::converged) return std::nullopt;
+    return run.slots[1];
+  };
+  const auto by_gather = slots_of(radio::Method::gather), by_filter = slots_of(radio::Method::filter);
   if (!by_gather || !by_filter) return;
-  radio.config.method = *by_gather <= *by_filter ? gather : filter;
-  radio.reason = fmt::format("in a trial on this network, gathering took {} slots a result and the filter {}",
-                             *by_gather, *by_filter);
+  bundle.radio->method = *by_gather <= *by_filter ? radio::Method::gather : radio::Method::filter;
+  choice.reason =
+      fmt::format("in a trial on this network, gathering took {} slots a result and the filter {}",
+                  *by_gather, *by_filter);
 }
 
 }  // namespace
 
+std::optional<radio::Method> parse_method_flag(const std::optional<std::string>& text, Mode mode) {
+  if (text.value_or("auto") == "auto") return std::nullopt;
+  const std::optional<radio::Method> method = radio::find_method(*text);
+  if (!method)
+    throw InputError(fmt::format("--method takes auto, gather, filter or timed, not {}", in_quotes(*text)));
+  if (mode == Mode::weighted && !traits(*method).uses_filter)
+    throw InputError(
+        fmt::format("--method {} gives the exact mean; --mode weighted needs --method filter", *text));
+  return method;
+}
+
+MethodChoice choose_method(NodeConfig& bundle, const MethodRequest& request) {
+  RadioConfig& config = *bundle.radio;
+  Filter& filter = bundle.core.terms.filter;
+  const Network* network = request.network;
+  DesignOptions wanted =
+      design_options(bundle.core.terms, request.span, request.seed, request.hooks.checkpoint);
+  wanted.radio = {config.datagram, request.loss, bundle.core.length, config.max_sources};
+
+  MethodChoice choice;
+  std::optional<RadioForecast> forecast;
+  if (network != nullptr && !request.has_filter && (!request.method || traits(*request.method).uses_filter)) {
+    request.hooks.announce(request.method ? kDesigning : "choosing a method; --method skips this");
+    const Design design = request.method ? design_filter(*network, wanted)
+                                         : designer::design_unless_gather_wins(*network, wanted);
+    filter = design.filter;
+    forecast = design.radio;
+    choice.notes = design.notes;
+  } else if (!request.method || request.always_forecast) {
+    forecast = network != nullptr ? designer::forecast_radio(*network, filter, wanted)
+                                  : designer::forecast_radio(bundle.core.terms.nodes, filter, wanted);
+  }
+  if (forecast) {
+    choice.gather_slots = forecast->gather_slots;
+    choice.filter_slots = forecast->filter_slots;
+  }
+  config.method = request.method ? *request.method : designer::method_of(forecast->method);
+  if (!request.method) {
+    choice.reason = forecast->reason;
+    hold_trial(bundle, request, choice);
+  }
+
+  if (!traits(config.method).uses_filter) {
+    choice.notes.clear();
+    if (request.has_filter && !filter.plain())
+      choice.notes.push_back(
+          fmt::format("{} uses no filter; --method filter would", to_string(config.method)));
+    filter = {};
+  } else if (network == nullptr && !request.has_filter) {
+    choice.notes.emplace_back(
+        "with no NETWORK and no --filter the nodes run the plain iteration, which is slow");
+  }
+  return choice;
+}
+
 void choose_method(const Network& network, const SimOptions& options, const SimHooks& hooks,
                    Scenario& scenario) {
-  const bool automatic = scenario.radio && options.method.value_or("auto") == "auto";
-  const DesignOptions wanted = design_options(scenario, options, hooks);
-  if (options.filter) {
-    if (automatic)
-      follow_forecast(designer::forecast_radio(network, *options.filter, wanted), scenario, hooks.checkpoint);
-  } else if (options.method != "gather") {
-    hooks.tell(automatic ? "choosing a method; --method skips this"
-                         : "designing a filter; --filter or --no-filter skips this");
+  if (scenario.radio) {
+    MethodRequest request{&network, parse_method_flag(options.method, scenario.terms.mode),
+                          options.filter.has_value(), scenario.radio->medium.loss, options.seed};
+    if (options.has_readings()) request.span = span_of_readings(scenario);
+    request.hooks = hooks;
+    NodeConfig bundle = scenario.radio_bundle();
+    const MethodChoice choice = choose_method(bundle, request);
+    scenario.radio->config = *bundle.radio;
+    scenario.radio->reason = choice.reason;
+    scenario.terms.filter = bundle.core.terms.filter;
+    hooks.tell(choice.notes);
+  } else if (!options.filter) {
+    hooks.announce(kDesigning);
     const Design design =
-        automatic ? designer::design_unless_gather_wins(network, wanted) : design_filter(network, wanted);
+        design_filter(network, design_options(scenario.terms, std::nullopt, options.seed, hooks.checkpoint));
     scenario.terms.filter = design.filter;
-    if (automatic) follow_forecast(*design.radio, scenario, hooks.checkpoint);
-    for (const std::string& note : design.notes) hooks.tell(note);
+    hooks.tell(design.notes);
   }
-  if (!scenario.radio || !scenario.radio->gathers()) return;
-  if (options.filter && !options.filter->plain())
-    hooks.tell("gathering uses no filter; --method filter runs it");
-  scenario.terms.filter = Filter();
 }
 
 }  // namespace starling

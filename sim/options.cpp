@@ -10,6 +10,8 @@
 #include "network/models/random.hpp"
 #include "node/config/radio_settings.hpp"
 #include "sim/engines/machine.hpp"
+#include "sim/method_choice.hpp"
+#include "sim/option_table.hpp"
 
 namespace starling {
 namespace {
@@ -40,6 +42,10 @@ std::chrono::milliseconds seconds(std::string_view flag, double value) {
   if (!(value >= 0 && value <= 1e6))
     throw InputError(fmt::format("{} takes 0 to 1000000 seconds, not {}", flag, value));
   return std::chrono::milliseconds(std::llround(value * 1000));
+}
+
+std::uint32_t narrow(std::uint64_t value) {
+  return static_cast<std::uint32_t>(std::min<std::uint64_t>(value, ~0U));
 }
 
 double chance(std::string_view flag, std::optional<double> value) {
@@ -82,14 +88,15 @@ Faults::Partition parse_partition(const Graph& graph, std::string_view text) {
 
 std::vector<Readings> epochs_for(const SimOptions& options, const Graph& graph) {
   std::vector<Readings> epochs =
-      options.readings ? options.readings(graph)
-                       : std::vector{random_readings(graph.size(), Random::derive(options.seed, kReadings))};
+      options.has_readings()
+          ? options.given_readings(graph)
+          : std::vector{random_readings(graph.size(), Random::derive(options.seed, kReadings))};
   const std::size_t given = epochs.size();
   const std::size_t wanted = options.epochs.value_or(given);
   require_memory(wanted * graph.size() * (sizeof(Result) + 2 * sizeof(double) * epochs[0].length));
   epochs.resize(wanted);
   for (std::size_t epoch = given; epoch < wanted; ++epoch) {
-    epochs[epoch] = options.readings
+    epochs[epoch] = options.has_readings()
                         ? epochs[epoch % given]
                         : random_readings(graph.size(), Random::derive(options.seed, kLaterReadings + epoch));
   }
@@ -107,8 +114,10 @@ RadioConfig::Seconds slot_for_processes(const Graph& graph) {
 void add_radio(const SimOptions& options, Scenario& scenario) {
   Radio& radio = scenario.radio.emplace();
   RadioConfig& config = radio.config;
-  config.method = options.method == "gather" ? RadioConfig::Method::gather : RadioConfig::Method::filter;
+  config.method = parse_method_flag(options.method, scenario.terms.mode).value_or(radio::Method::filter);
   config.datagram = options.datagram.value_or(config.datagram);
+  config.max_sources = narrow(options.max_sources.value_or(config.max_sources));
+  config.max_hops = narrow(options.max_hops.value_or(config.max_hops));
   if (options.engine == "process") config.slot = slot_for_processes(scenario.graph);
   if (options.slot) config.slot = RadioConfig::Seconds(*options.slot);
   if (const std::string problem = config.problem(); !problem.empty()) throw InputError("--" + problem);
@@ -138,29 +147,23 @@ void SimOptions::check() const {
     if (clash) throw InputError(message);
   };
   refuse_if(engine != "process" && engine != "memory", "--engine is 'process' or 'memory'");
+  check_needs(*this);
+  parse_method_flag(method, parse_mode(mode));
+  refuse_if(values && series, "give --values or --series, not both");
+  refuse_if(!value_columns.empty() && !values && !series, "--value-columns needs --values or --series");
+  refuse_if(rounds && series, "--rounds runs one epoch, so it takes no --series");
   refuse_if(rounds && tolerance, "give --tolerance or --rounds, not both");
   refuse_if(tolerance && !(*tolerance > 0), "--tolerance must be above 0");
   refuse_if(rounds > kMaxRounds || max_rounds > kMaxRounds, "that is more rounds than can be counted");
   refuse_if(max_rounds == 0U, "--max-rounds must be at least 1");
-  refuse_if(engine == "memory" && (tcp || encrypt), "--tcp and --encrypt need the process engine");
   refuse_if(relative_tolerance && !(*relative_tolerance >= 0 && *relative_tolerance < 1),
             "--relative-tolerance must be at least 0 and below 1");
   refuse_if(epochs == 0U || epochs > kMaxEpochs, "--epochs must be from 1 to 1000000");
   refuse_if(rounds && epochs > 1U, "--rounds runs one epoch, so it takes no --epochs");
   refuse_if(engine == "process" && loss && !radio, "--loss needs --engine memory or --radio");
-  refuse_if(
-      engine == "process" && (duplicate || reset || delay || restart || max_slots || !partitions.empty()),
-      "--duplicate, --reset, --delay, --partition, --restart and --max-slots need --engine memory");
   refuse_if(restart && kills.empty(), "--restart brings back the nodes of --kill, and there are none");
-
-  refuse_if(!radio && (method || datagram || slot || burst || trace || max_slots),
-            "--method, --datagram, --slot, --burst, --trace and --max-slots need --radio");
-  refuse_if(radio && (rounds || hop_bound || quorum || reset || tcp),
-            "--rounds, --hop-bound, --quorum, --reset and --tcp do not go with --radio");
-  refuse_if(method && method != "auto" && method != "filter" && method != "gather",
-            "--method is 'auto', 'filter' or 'gather'");
-  refuse_if(method == "gather" && mode == "weighted",
-            "gathering gives the exact mean; --mode weighted needs --method filter");
+  refuse_if(max_sources == 0U || max_sources > radio::kMaxSources, "--max-sources must be from 1 to 250");
+  refuse_if(max_hops == 0U || max_hops > radio::kMaxHops, "--max-hops must be from 1 to 250");
   refuse_if(burst && !(*burst >= 1), "--burst must be at least 1");
   refuse_if(trace && !(*trace > 0), "--trace must be above 0");
   refuse_if(max_slots == 0U, "--max-slots must be at least 1");
@@ -176,9 +179,6 @@ Scenario SimOptions::scenario(Graph graph) const {
   std::vector<Readings> rows = epochs_for(*this, graph);
   Scenario scenario(std::move(graph), std::move(rows), terms);
   if (radio) add_radio(*this, scenario);
-  const auto narrow = [](std::uint64_t value) {
-    return static_cast<std::uint32_t>(std::min<std::uint64_t>(value, ~0U));
-  };
   for (const std::string& kill : kills) add_kill(scenario, kill);
   if (hop_bound) scenario.terms.hop_bound = narrow(*hop_bound);
   if (quorum) scenario.terms.quorum = narrow(*quorum);

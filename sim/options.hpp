@@ -11,10 +11,12 @@
 
 namespace starling {
 
-/// What to simulate on a network. Each member is the flag of that name in docs/simulator.md.
+/// What to simulate on a network. sim/option_table.cpp says what each member means.
 struct SimOptions {
   std::optional<Filter> filter;  ///< Unset: one is designed.
-  /// Gives each epoch's readings, once the graph is drawn. Unset: one epoch of random ones.
+  std::optional<std::string> values, series;
+  ColumnNames value_columns;
+  /// In place of those files: gives each epoch's readings, once the graph is drawn.
   std::function<std::vector<Readings>(const Graph&)> readings;
   std::string mode = "exact";
   std::string engine = "process";
@@ -28,12 +30,16 @@ struct SimOptions {
 
   bool radio = false;  ///< The network must then have been read with ReadOptions::radio.
   std::optional<std::string> method;
-  std::optional<std::uint64_t> datagram, max_slots;
+  std::optional<std::uint64_t> datagram, max_sources, max_hops, max_slots;
   std::optional<double> slot, burst, trace;
   std::string trace_file;  ///< The k7 file that `trace` plays.
 
+  /// Otherwise they are random.
+  bool has_readings() const { return readings || values || series; }
+
   // These throw InputError.
 
+  std::vector<Readings> given_readings(const Graph& graph) const;
   /// Refuses options that are out of range or do not go together.
   void check() const;
   /// The scenario on that graph; without `filter`, that of the plain iteration. A radio whose method is

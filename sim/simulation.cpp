@@ -43,6 +43,7 @@ Simulation simulate(const Network& network, const SimOptions& options, const Sim
     hooks.tell(
         fmt::format("left out {} of the drawn nodes, which lie outside its largest component", draw.dropped));
   Scenario scenario = options.scenario(std::move(draw.graph));
+  hooks.tell(scenario.epochs[0].notes);
   choose_method(network, options, hooks, scenario);
 
   const auto start = std::chrono::steady_clock::now();

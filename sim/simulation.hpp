@@ -9,6 +9,7 @@ namespace starling {
 /// How a caller follows a simulation and stops it. Any may be unset.
 struct SimHooks {
   std::function<void(const std::vector<std::string>&)> notes;  ///< For the user to see.
+  std::function<void(const std::string&)> waits;  ///< What is about to take a while. It is stale afterwards.
   decltype(ProcessOptions::progress) progress;
   /// Called often, from any thread but never from two at once. What it throws ends the simulation and its
   /// processes. When it is set, signals are left to the caller.
@@ -16,8 +17,12 @@ struct SimHooks {
   /// Takes the place of the process engine on this machine.
   std::function<Run(const Scenario&, const ProcessOptions&)> run_elsewhere;
 
-  void tell(const std::string& note) const {
-    if (notes) notes({note});
+  void tell(const std::vector<std::string>& lines) const {
+    if (notes) notes(lines);
+  }
+  void tell(const std::string& note) const { tell(std::vector{note}); }
+  void announce(const std::string& wait) const {
+    if (waits) waits(wait);
   }
 };
 

@@ -67,7 +67,7 @@ Contest hold_contest(std::string_view title, const Network& network, double loss
 
   options.method = "auto";
   choose_method(network, options, {}, scenario);
-  contest.automatic = (scenario.radio->gathers() ? contest.gather : contest.filter).running;
+  contest.automatic = (scenario.radio->uses_filter() ? contest.filter : contest.gather).running;
   return contest;
 }
 

@@ -80,7 +80,8 @@ void Subcommand::add_design_flags() {
   command_.flag("--radio", network_.options.radio,
                 "Fit the links that radio nodes will choose; a link's number is its chance of delivery");
   command_.option("--loss", "P", loss_, "With --radio: each datagram is also lost with this probability");
-  command_.option("--datagram", "BYTES", datagram_, "With --radio: the size of a datagram (by default 100)");
+  command_.option("--datagram", "BYTES", datagram_, "With --radio: the size of a datagram");
+  command_.option("--max-sources", "N", max_sources_, "With --radio: the links that a node chooses");
   command_.option("--length", "L", length_, "With --radio: the numbers in a reading (by default 1)");
   add_density_flags();
   command_.option("--kappa", "K", options_.kappa, "The K25 region keeps this far from 1");
@@ -93,10 +94,11 @@ DesignOptions Subcommand::design_options() {
   if (network_.options.radio) {
     const RadioOptions usual;
     options_.radio = {datagram_.value_or(usual.datagram), loss_.value_or(usual.loss),
-                      length_.value_or(usual.length)};
-  } else if (datagram_ || loss_ || length_) {
+                      length_.value_or(usual.length), max_sources_.value_or(usual.max_sources)};
+  } else if (datagram_ || loss_ || length_ || max_sources_) {
     throw InputError(
-        "--loss, --datagram and --length need --radio; for links that may be missing, use --link-loss");
+        "--loss, --datagram, --max-sources and --length need --radio; for links that may be missing, use "
+        "--link-loss");
   }
   options_.progress = [this](std::string_view stage, std::size_t done, std::size_t total) {
     progress_.show(stage, done, total);

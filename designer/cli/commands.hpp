@@ -33,7 +33,7 @@ class Subcommand {
   std::string mode_ = "exact";
   std::uint64_t threads_ = 0;
   std::optional<std::string> report_;
-  std::optional<std::uint64_t> datagram_, length_;
+  std::optional<std::uint64_t> datagram_, length_, max_sources_;
   std::optional<double> loss_;
   ProgressBar progress_;
 };

@@ -15,8 +15,6 @@ namespace {
 
 namespace rules = radio::rules;
 
-/// The nodes' default `max_sources`.
-constexpr std::size_t kMostSources = 16;
 /// A node that others cannot reach asks less of a further link after each wait.
 constexpr std::array kJoiningQualities{0.5, 0.35, 0.2, 0.1, 0.0};
 
@@ -102,27 +100,27 @@ bool add_joining_links(const std::vector<std::vector<Heard>>& heard, std::vector
 class ChosenLinksKind final : public NetworkKind {
  public:
   /// Each link of the medium is there with probability `survival`.
-  ChosenLinksKind(Network network, double loss, double survival)
-      : network_(std::move(network)), kind_(kind_of(network_)), loss_(loss), survival_(survival) {}
+  ChosenLinksKind(Network network, const RadioOptions& radio, double survival)
+      : network_(std::move(network)), kind_(kind_of(network_)), radio_(radio), survival_(survival) {}
   ChosenLinksKind(const ChosenLinksKind&) = delete;
 
   std::size_t node_count() const override { return kind_->node_count(); }
   double expected_links() const override {
-    return std::min(kind_->expected_links(), static_cast<double>(kMostSources * node_count()));
+    return std::min(kind_->expected_links(), static_cast<double>(radio_.max_sources * node_count()));
   }
   Description describe() const override { return kind_->describe(); }
   bool keeps_largest_component() const override { return true; }
   Graph draw(std::uint64_t seed) const override { return draw_connected(seed).graph; }
 
   Draw draw_connected(std::uint64_t seed) const override {
-    Graph medium = draw_medium(network_, loss_, seed);
+    Graph medium = draw_medium(network_, radio_.loss, seed);
     if (survival_ < 1) {
       Random random(seed, 2);
       std::vector<double> deliveries(medium.deliveries().begin(), medium.deliveries().end());
       for (double& delivery : deliveries) delivery = random.uniform() < survival_ ? delivery : 0;
       medium.set_deliveries(std::move(deliveries));
     }
-    Graph chosen = choose_links(medium, Random::derive(seed, 3));
+    Graph chosen = choose_links(medium, Random::derive(seed, 3), radio_.max_sources);
     if (chosen.size() == 1 && node_count() > 1)
       throw InputError("no two nodes reach each other over this radio");
     const std::size_t dropped = node_count() - chosen.size();
@@ -130,7 +128,7 @@ class ChosenLinksKind final : public NetworkKind {
   }
 
   Network with_link_loss(double loss) const override {
-    return stand_in_for(std::make_shared<ChosenLinksKind>(network_, loss_, survival_ * (1 - loss)));
+    return stand_in_for(std::make_shared<ChosenLinksKind>(network_, radio_, survival_ * (1 - loss)));
   }
 
   // The nodes take nearly all the links of a sparse block model, so its own regions remain candidates.
@@ -146,7 +144,8 @@ class ChosenLinksKind final : public NetworkKind {
  private:
   Network network_;
   std::shared_ptr<const NetworkKind> kind_;
-  double loss_, survival_;
+  RadioOptions radio_;
+  double survival_;
 };
 
 bool same_links(const Graph& a, const Graph& b) {
@@ -168,12 +167,12 @@ Graph draw_medium(const Network& network, double loss, std::uint64_t seed) {
   return medium;
 }
 
-Graph choose_links(const Graph& medium, std::uint64_t seed) {
+Graph choose_links(const Graph& medium, std::uint64_t seed, std::size_t max_sources) {
   Random random(seed);
   const std::vector<std::vector<Heard>> heard = survey(medium, random);
   std::vector<Link> links;
   for (NodeId node = 0; node < medium.size(); ++node) {
-    for (std::size_t rank = 0; rank < std::min(heard[node].size(), kMostSources); ++rank) {
+    for (std::size_t rank = 0; rank < std::min(heard[node].size(), max_sources); ++rank) {
       const double quality = heard[node][rank].quality;
       if (quality >= rules::least_quality(heard[node][0].quality) ||
           (rank == 1 && quality >= rules::kSecondSourceQuality)) {
@@ -189,9 +188,9 @@ Graph choose_links(const Graph& medium, std::uint64_t seed) {
   return induced_subgraph(chosen, components.members(0));
 }
 
-Network chosen_links(const Network& network, double loss) {
+Network chosen_links(const Network& network, const RadioOptions& radio) {
   constexpr std::uint64_t kSurveys = 50;
-  const auto kind = std::make_shared<ChosenLinksKind>(network, loss, 1);
+  const auto kind = std::make_shared<ChosenLinksKind>(network, radio, 1);
   if (!std::holds_alternative<Graph>(network)) return stand_in_for(kind);
   Graph first = kind->draw(0);
   for (std::uint64_t seed = 1; seed < kSurveys; ++seed) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <starling/error.hpp>
 
 #include "designer/evidence/trial_run.hpp"
@@ -17,12 +18,13 @@
 namespace starling::designer {
 namespace {
 
-/// No filter on at most 16 links a node gains much more than ln √16 in a round.
-constexpr double kFastestRate = -1.5;
 /// With no network to simulate: how many times a gather sends each reading, and a round's length in slots.
 constexpr double kTypicalSends = 1;
 constexpr double kTypicalSlotsPerRound = 2.5;
-/// With no filter's rate to go by either, gathering is chosen while it takes at most this many slots.
+/// Where nodes spread over a plane hear k others each, the plain iteration gains about π·k / (8·nodes) in a
+/// round: the slowest mode of diffusion on a square.
+constexpr double kPlainGain = std::numbers::pi / 8;
+/// Against a filter of unknown rate, gathering is chosen while it takes at most this many slots.
 constexpr double kPatientSlots = 1000;
 
 DesignOptions with_radio(DesignOptions options) {
@@ -46,7 +48,7 @@ class RadioTrials {
     trials_ = workers_.map("timing the radio", count, [&](std::size_t index) {
       const std::uint64_t seed = Random::derive(~options.seed, 200 + index);
       const Graph medium = draw_medium(network, radio.loss, seed);
-      Trial trial{choose_links(medium, seed + 1), seed};
+      Trial trial{choose_links(medium, seed + 1, radio.max_sources), seed};
       trial.hops = std::max<std::size_t>(1, diameter_bound(trial.chosen));
       trial.slots_per_round = slots_per_round(trial.chosen, trial.hops, radio, seed + 2);
       if (options.mode == Mode::exact)
@@ -68,9 +70,11 @@ class RadioTrials {
     });
   }
 
+  /// No filter on k links a node gains much more than ln √k in a round.
   double fastest_possible_filter() const {
+    const double rate = -0.1 - std::log(options_.radio.value_or(RadioOptions{}).max_sources) / 2;
     return median_of([&](const Trial& trial) {
-      return trial.slots_per_round * estimate_rounds(kFastestRate, 1, trial.hops, options_.tolerance);
+      return trial.slots_per_round * estimate_rounds(rate, 1, trial.hops, options_.tolerance);
     });
   }
 
@@ -123,11 +127,15 @@ RadioForecast forecast_radio(std::size_t nodes, const Filter& filter, const Desi
   const double hops = std::ceil(std::log2(nodes + 1));
   const double gather =
       hops + kTypicalSends * nodes * radio.length / numbers_per_datagram(nodes, options.tolerance, radio);
-  if (filter.predicted_rate.value_or(0) < 0) {
-    const double rounds =
-        estimate_rounds(filter.predicted_rate.value_or(0), filter.degree(), hops, options.tolerance);
-    return faster_of(gather, kTypicalSlotsPerRound * datagrams_per_round(radio) * rounds,
-                     fmt::format("judging by {} nodes and the filter's predicted rate", nodes));
+  const bool is_predicted = filter.predicted_rate.value_or(0) < 0;
+  if (is_predicted || filter.plain()) {
+    const double plain_rate = -std::min(1.0, filter.alpha * kPlainGain * radio.max_sources / nodes);
+    const double rate = is_predicted ? filter.predicted_rate.value_or(0) : plain_rate;
+    const double rounds = estimate_rounds(rate, filter.degree(), hops, options.tolerance);
+    return faster_of(
+        gather, kTypicalSlotsPerRound * datagrams_per_round(radio) * rounds,
+        fmt::format("judging by {} nodes and {}", nodes,
+                    is_predicted ? "the filter's predicted rate" : "the plain iteration on a plane"));
   }
   const bool small = gather <= kPatientSlots * datagrams_per_round(radio);
   return {.method = small ? RadioMethod::gather : RadioMethod::filter,

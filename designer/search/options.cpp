@@ -5,6 +5,9 @@
 #include <starling/design.hpp>
 #include <starling/error.hpp>
 
+#include "designer/radio/forecast.hpp"
+#include "proto/radio_rules.hpp"
+
 namespace starling {
 namespace {
 
@@ -13,8 +16,10 @@ constexpr std::array<std::string_view, 6> kMethodNames{"auto",    "k25",  "norma
 constexpr std::size_t kMaxTrials = 100'000;
 constexpr std::size_t kMaxThreads = 1024;
 constexpr std::size_t kMaxHops = 1'000'000;
-/// What a radio node accepts.
-constexpr std::size_t kLeastDatagram = 51, kMostDatagram = 1400, kLongestReading = 4096;
+
+// The public header spells its defaults out.
+static_assert(RadioOptions().datagram == radio::rules::kDefaultDatagram &&
+              RadioOptions().max_sources == radio::rules::kDefaultMaxSources);
 
 }  // namespace
 
@@ -23,7 +28,7 @@ std::string_view to_string(Method method) {
 }
 
 std::string_view to_string(RadioMethod method) {
-  return method == RadioMethod::gather ? "gather" : "filter";
+  return to_string(designer::method_of(method));
 }
 
 Method parse_method(std::string_view text) {
@@ -53,10 +58,12 @@ std::string DesignOptions::problem() const {
   if (!(kappa >= 0 && kappa < 1)) return must("kappa", "at least 0 and below 1", kappa);
   if (!(tau > 0 && std::isfinite(tau))) return must("tau", "above 0", tau);
   if (radio) {
-    if (radio->datagram < kLeastDatagram || radio->datagram > kMostDatagram)
-      return count("datagram", kLeastDatagram, kMostDatagram, radio->datagram);
-    if (radio->length < 1 || radio->length > kLongestReading)
-      return count("length", 1, kLongestReading, radio->length);
+    if (radio->datagram < radio::kMinDatagram || radio->datagram > radio::kMaxDatagram)
+      return count("datagram", radio::kMinDatagram, radio::kMaxDatagram, radio->datagram);
+    if (radio->length < 1 || radio->length > radio::kMaxLength)
+      return count("length", 1, radio::kMaxLength, radio->length);
+    if (radio->max_sources < 1 || radio->max_sources > radio::kMaxSources)
+      return count("max-sources", 1, radio::kMaxSources, radio->max_sources);
     if (!(radio->loss >= 0 && radio->loss < 1)) return must("loss", "at least 0 and below 1", radio->loss);
     if (hops) return "hops does not go with a radio, whose nodes measure it";
   }

@@ -12,7 +12,7 @@ namespace starling::designer {
 
 Network links_in_use(const Network& network, const DesignOptions& options) {
   if (node_count(network) <= 1) return network;
-  Network used = options.radio ? chosen_links(network, options.radio->loss) : network;
+  Network used = options.radio ? chosen_links(network, *options.radio) : network;
   return options.link_loss > 0 ? kind_of(used)->with_link_loss(options.link_loss) : std::move(used);
 }
 

@@ -7,7 +7,6 @@
 #include <starling/error.hpp>
 
 #include "node/config/config.hpp"
-#include "node/radio/settings.hpp"
 
 namespace starling {
 namespace {
@@ -16,7 +15,8 @@ using std::chrono::milliseconds;
 
 constexpr RadioConfig::Seconds kShortestSlot{0.001}, kLongestSlot{3600};
 constexpr RadioConfig::Seconds kTickWithoutSlots{0.02};
-constexpr double kTimeoutSlots = 100, kStartupSlots = 600;
+constexpr double kTimeoutSlots = radio::rules::kDefaultTimeout,
+                 kStartupSlots = radio::rules::kDefaultStartupWait;
 
 milliseconds at_least(milliseconds time, RadioConfig::Seconds least) {
   return std::max(time, std::chrono::ceil<milliseconds>(least));
@@ -104,10 +104,6 @@ std::string RadioConfig::problem() const {
     }
   }
   return {};
-}
-
-std::string_view to_string(RadioConfig::Method method) {
-  return method == RadioConfig::Method::gather ? "gather" : "filter";
 }
 
 std::string NodeConfig::name_of(std::uint32_t rank) const {

@@ -8,20 +8,22 @@
 #include <vector>
 
 #include "node/config/address.hpp"
+#include "proto/radio_method.hpp"
+#include "proto/radio_rules.hpp"
 
 namespace starling {
 
 /// The [radio] table of a node.toml. Such a file is a bundle that is the same for every node.
 struct RadioConfig {
-  enum class Method { gather, filter };
+  using Method = radio::Method;
   using Seconds = std::chrono::duration<double>;
 
   Method method = Method::gather;
-  std::size_t datagram = 100;  ///< The most bytes in one, before encryption.
+  std::size_t datagram = radio::rules::kDefaultDatagram;  ///< The most bytes in one, before encryption.
   /// 0: a node sends as soon as it has something new. The default is what a shared 802.15.4 channel bears.
   Seconds slot{0.25};
-  std::uint32_t max_sources = 16;  ///< For `filter`: the most nodes that one takes shares from.
-  std::uint32_t max_hops = 64;     ///< For `filter`: the greatest diameter that the chosen links may have.
+  /// For `filter`: the most nodes that one takes shares from, and the greatest diameter of those links.
+  std::uint32_t max_sources = radio::rules::kDefaultMaxSources, max_hops = radio::rules::kDefaultMaxHops;
   std::vector<std::string> names;  ///< One a node, by rank. Empty: a node's name is its index.
 
   /// Where datagrams go: to `group` on `interface`, or from `listen` to each of `send`.
@@ -38,8 +40,6 @@ struct RadioConfig {
   /// Empty for usable settings; otherwise what is wrong, starting with the name of the key and a space.
   std::string problem() const;
 };
-
-std::string_view to_string(RadioConfig::Method method);
 
 /// What tells one node of a radio network from the others: the flags of `starling-node`, unparsed. Those that
 /// are given replace the bundle's keys.

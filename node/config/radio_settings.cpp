@@ -14,7 +14,7 @@ RadioSettings::RadioSettings(const NodeConfig& config)
     return static_cast<std::uint32_t>(
         std::clamp<double>(std::round(time / given.tick()), radio::kMinTimeout, kMostSlots));
   };
-  method = given.method == RadioConfig::Method::filter ? radio::Method::filter : radio::Method::gather;
+  method = given.method;
   datagram = static_cast<std::uint32_t>(given.datagram);
   max_hops = given.max_hops;
   max_sources = given.max_sources;

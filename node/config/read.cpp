@@ -107,7 +107,7 @@ class Reader {
     CoreOptions alone = config_.core;  // all of its checks apply but those of the neighbours
     alone.terms.nodes = 1;
     blame(alone.problem(), {root_, network});
-    if (config_.radio->method == RadioConfig::Method::gather && config_.core.terms.mode != Mode::exact) {
+    if (!traits(config_.radio->method).uses_filter && config_.core.terms.mode != Mode::exact) {
       network.at("mode").fail(R"(gathering gives the exact mean; "weighted" needs method = "filter")");
     }
   }
@@ -116,9 +116,9 @@ class Reader {
     table.allow_keys({"method", "datagram", "slot", "max_sources", "max_hops", "names", "group", "interface",
                       "listen", "send"});
     RadioConfig& radio = config_.radio.emplace();
-    const std::string method = table.at("method").text();
-    if (method != "gather" && method != "filter") table.at("method").fail(R"(expected "gather" or "filter")");
-    radio.method = method == "gather" ? RadioConfig::Method::gather : RadioConfig::Method::filter;
+    const std::optional<radio::Method> method = radio::find_method(table.at("method").text());
+    if (!method) table.at("method").fail(R"(expected "gather", "filter" or "timed")");
+    radio.method = *method;
     if (const auto value = table.find("datagram")) radio.datagram = value->integer(0, kMaxRounds);
     if (const auto value = table.find("slot")) radio.slot = RadioConfig::Seconds(value->number());
     if (const auto value = table.find("max_sources")) radio.max_sources = count(*value, 1);

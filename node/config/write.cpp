@@ -83,7 +83,7 @@ void write_radio(Writer& out, const RadioConfig& radio) {
   out.text("method", to_string(radio.method));
   out.put("datagram", radio.datagram);
   out.seconds("slot", radio.slot);
-  if (radio.method == RadioConfig::Method::filter) {
+  if (traits(radio.method).uses_filter) {
     out.put("max_sources", radio.max_sources);
     out.put("max_hops", radio.max_hops);
   }

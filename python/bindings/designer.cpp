@@ -28,9 +28,12 @@ DesignOptions design_options(const LoadedNetwork& loaded, const Keywords& keywor
     keywords.read("datagram", radio.datagram);
     keywords.read("loss", radio.loss);
     keywords.read("length", radio.length);
-  } else if (keywords.has("datagram") || keywords.has("loss") || keywords.has("length")) {
+    keywords.read("max_sources", radio.max_sources);
+  } else if (keywords.has("datagram") || keywords.has("loss") || keywords.has("length") ||
+             keywords.has("max_sources")) {
     throw InputError(
-        "--loss, --datagram and --length need --radio; for links that may be missing, use --link-loss");
+        "--loss, --datagram, --max-sources and --length need --radio; for links that may be missing, use "
+        "--link-loss");
   }
   if (const std::string problem = options.problem(); !problem.empty()) throw InputError(problem);
   return options;

@@ -6,42 +6,26 @@
 #include "network/files/text/words.hpp"
 #include "python/bindings/keywords.hpp"
 #include "python/bindings/readings.hpp"
+#include "sim/option_table.hpp"
 #include "sim/results/report.hpp"
 #include "sim/simulation.hpp"
 
 namespace starling::python {
 namespace {
 
+std::string keyword_of(const SimOption& option) {
+  std::string keyword = option.name;
+  std::replace(keyword.begin(), keyword.end(), '-', '_');
+  return keyword;
+}
+
 SimOptions simulator_options(const LoadedNetwork& loaded, const Keywords& keywords) {
   SimOptions options;
-  keywords.read("mode", options.mode);
-  keywords.read("engine", options.engine);
+  for (const SimOption& option : sim_options())
+    std::visit([&](auto member) { keywords.read(keyword_of(option).c_str(), options.*member); },
+               option.member);
+  keywords.read("value_columns", options.value_columns);
   keywords.read("node_program", options.node_program);
-  keywords.read("verbose", options.verbose);
-  keywords.read("tcp", options.tcp);
-  keywords.read("encrypt", options.encrypt);
-  keywords.read("seed", options.seed);
-  keywords.read("tolerance", options.tolerance);
-  keywords.read("relative_tolerance", options.relative_tolerance);
-  keywords.read("epochs", options.epochs);
-  keywords.read("timeout", options.timeout);
-  keywords.read("rounds", options.rounds);
-  keywords.read("max_rounds", options.max_rounds);
-  keywords.read("hop_bound", options.hop_bound);
-  keywords.read("quorum", options.quorum);
-  keywords.read("kill", options.kills);
-  keywords.read("partition", options.partitions);
-  keywords.read("loss", options.loss);
-  keywords.read("duplicate", options.duplicate);
-  keywords.read("reset", options.reset);
-  keywords.read("delay", options.delay);
-  keywords.read("restart", options.restart);
-  keywords.read("method", options.method);
-  keywords.read("datagram", options.datagram);
-  keywords.read("slot", options.slot);
-  keywords.read("burst", options.burst);
-  keywords.read("trace", options.trace);
-  keywords.read("max_slots", options.max_slots);
   options.radio = loaded.options.radio;
   options.trace_file = loaded.label;
   return options;
@@ -97,20 +81,7 @@ Outcome run_simulation(const SharedNetwork& loaded, const Filter* filter, const 
   const auto note = [&](const std::vector<std::string>& more) {
     notes.insert(notes.end(), more.begin(), more.end());
   };
-  const auto values_file = keywords.get<std::string>("values"),
-             series_file = keywords.get<std::string>("series");
-  ColumnNames columns;
-  keywords.read("value_columns", columns);
-  if (values_file || series_file) {
-    options.readings = [&](const Graph& graph) {
-      const bool allow_relays = mode == Mode::exact;
-      std::vector<Readings> epochs =
-          series_file ? read_series(*series_file, graph, allow_relays, columns)
-                      : std::vector{read_readings(*values_file, graph, allow_relays, columns)};
-      note(epochs.at(0).notes);
-      return epochs;
-    };
-  } else if (!arrange.is_none()) {
+  if (!arrange.is_none()) {
     options.readings = [&](const Graph& graph) { return arranged_readings(arrange, graph, mode); };
   }
 
@@ -132,6 +103,9 @@ Outcome run_simulation(const SharedNetwork& loaded, const Filter* filter, const 
 
 void bind_simulator(py::module_& module) {
   module.def("simulate", run_simulation);
+  py::dict summaries;
+  for (const SimOption& option : sim_options()) summaries[keyword_of(option).c_str()] = option.help();
+  module.attr("SIMULATOR_OPTIONS") = summaries;
 }
 
 }  // namespace starling::python

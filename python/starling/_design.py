@@ -65,6 +65,7 @@ def design(
     loss: float | None = None,
     datagram: int | None = None,
     length: int | None = None,
+    max_sources: int | None = None,
     **reading: Any,
 ) -> Design:
     """Designs a filter for a graph, or for a model without seeing the draw that it will run on.
@@ -90,6 +91,7 @@ def design(
         loss=loss,
         datagram=datagram,
         length=length,
+        max_sources=max_sources,
     )
     native = as_network(network, reading, radio)._network
     return Design(interruptible(lambda stop: _native.design(native, options, stop)))
@@ -171,6 +173,7 @@ def compare(
     loss: float | None = None,
     datagram: int | None = None,
     length: int | None = None,
+    max_sources: int | None = None,
     **reading: Any,
 ) -> Comparison:
     """Kruzick and Moura's experiment: each kind of filter at each degree, on the same `trials` draws."""
@@ -189,6 +192,7 @@ def compare(
         loss=loss,
         datagram=datagram,
         length=length,
+        max_sources=max_sources,
     )
     native = as_network(network, reading, radio)._network
     return Comparison(interruptible(lambda stop: _native.compare(native, options, stop)))

@@ -43,8 +43,7 @@ class Simulation(Reported):
         #: On a radio: "gather" or "filter", and the slots that each epoch took. Otherwise None.
         self.method: str | None = self.details.get("method")
         self.slots = [epoch.details["slots"] for epoch in self.epochs] if self.method else None
-        # Those notes tell of a wait, which is over by now.
-        self.notes = logged(note for note in run.notes if not note.endswith("skips this"))
+        self.notes = logged(run.notes)
 
     @cached_property
     def results(self) -> Mapping[Hashable, list[Result]]:
@@ -65,37 +64,14 @@ def simulate(
     values: Any = None,
     *,
     filter: Filter | Path | Literal["auto"] | None = "auto",
-    tolerance: float | None = None,
     engine: Literal["memory", "process"] = "memory",
     series: Any = None,
     value_columns: Columns | None = None,
-    epochs: int | None = None,
     mode: Mode | None = None,
-    relative_tolerance: float | None = None,
-    seed: int = 1,
-    rounds: int | None = None,
-    max_rounds: int | None = None,
-    timeout: float | None = None,
-    hop_bound: int | None = None,
-    quorum: int | None = None,
     kill: Mapping[Any, int] | None = None,
-    restart: float | None = None,
     partition: Iterable[tuple[Hashable, Hashable, float, float]] = (),
-    loss: float | None = None,
-    duplicate: float | None = None,
-    reset: float | None = None,
-    delay: float | None = None,
     radio: bool | None = None,
-    method: Literal["auto", "filter", "gather"] | None = None,
-    datagram: int | None = None,
-    slot: float | None = None,
-    burst: float | None = None,
-    trace: float | None = None,
-    max_slots: int | None = None,
-    tcp: bool = False,
-    encrypt: bool = False,
-    verbose: bool = False,
-    **reading: Any,
+    **flags: Any,
 ) -> Simulation:
     """Runs every node of a network, and checks each one's answer.
 
@@ -103,11 +79,12 @@ def simulate(
     nodes, a mapping or a path; without it the readings are random. `series` has the same for each of many
     epochs. `filter` is designed first if it is "auto", and None is the plain iteration. `mode` is by default
     the filter's. `kill` maps a node to the round after which it dies, and a `partition` is (from, to, start,
-    end). The other keywords are the flags of `starling-sim`; those in `reading` go to `Network`.
+    end). `flags` are the keywords of `Network`, and these flags of `starling-sim`:
     """
+    options = {keyword: flags.pop(keyword) for keyword in _native.SIMULATOR_OPTIONS if keyword in flags}
     if values is not None and series is not None:
         raise ValueError("give --values or --series, not both")
-    if rounds is not None and series is not None:
+    if options.get("rounds") is not None and series is not None:
         raise ValueError("--rounds runs one epoch, so it takes no --series")
     if kill is not None and not isinstance(kill, Mapping):
         raise ValueError(f"kill maps each node to its last round, as in {{3: 10}}, and cannot be {kill!r}")
@@ -115,39 +92,16 @@ def simulate(
     for cut in partition:
         if not isinstance(cut, (tuple, list)) or len(cut) != 4:
             raise ValueError(f"each partition is (from, to, start, end), not {cut!r}")
-    prepared = as_network(network, reading, radio)
-    if trace is not None and not isinstance(prepared._source, (str, bytes, os.PathLike)):
+    prepared = as_network(network, flags, radio)
+    if options.get("trace") is not None and not isinstance(prepared._source, (str, bytes, os.PathLike)):
         raise ValueError("--trace plays a k7 file, so the network must be its path")
     chosen = _choose_filter(filter)
     name = prepared._name_of
-    options: dict[str, Any] = dict(
-        tolerance=tolerance,
-        relative_tolerance=relative_tolerance,
+    options.update(
         engine=engine,
-        epochs=epochs,
         mode=mode or (chosen and chosen.mode),
-        seed=seed,
-        rounds=rounds,
-        max_rounds=max_rounds,
-        timeout=timeout,
-        hop_bound=hop_bound,
-        quorum=quorum,
         kill=[f"{name(node)}@{last_round}" for node, last_round in (kill or {}).items()],
-        restart=restart,
         partition=[f"{name(sender)},{name(to)}@{start:f}-{end:f}" for sender, to, start, end in partition],
-        loss=loss,
-        duplicate=duplicate,
-        reset=reset,
-        delay=delay,
-        method=method,
-        datagram=datagram,
-        slot=slot,
-        burst=burst,
-        trace=trace,
-        max_slots=max_slots,
-        tcp=tcp,
-        encrypt=encrypt,
-        verbose=verbose,
         node_program=_node_program(),
     )
     readings = None
@@ -161,6 +115,11 @@ def simulate(
     native = chosen._filter if chosen else None
     run = interruptible(lambda stop: _native.simulate(prepared._network, native, arrange, options, stop))
     return Simulation(run, prepared, readings.shape if readings else None)
+
+
+simulate.__doc__ = (simulate.__doc__ or "") + "".join(
+    f"\n    {keyword}: {summary}" for keyword, summary in _native.SIMULATOR_OPTIONS.items()
+)
 
 
 def _choose_filter(given: Filter | Path | None) -> Filter | None:

@@ -99,7 +99,7 @@ class MemoryDaemon final : public air::SessionStation {
   }
 
   void note_sources(std::uint64_t epoch) {
-    if (progress_.scenario.radio->gathers()) return;
+    if (!progress_.scenario.radio->uses_filter()) return;
     progress_.run.sources[{node(), epoch}].assign(protocol->sources().begin(), protocol->sources().end());
   }
 

@@ -24,7 +24,7 @@ struct Radio {
   std::string reason;                   ///< Why this method was picked; empty if the user named it.
   std::uint64_t max_slots = 1'000'000;  ///< The memory engine gives up on an epoch after this many.
 
-  bool gathers() const { return config.method == RadioConfig::Method::gather; }
+  bool uses_filter() const { return traits(config.method).uses_filter; }
 };
 
 /// What every engine runs.

@@ -91,7 +91,7 @@ void describe_epoch(std::string& text, const Scenario& scenario, const EpochSumm
   if (epoch.slots)
     add_row(text, "slots",
             fmt::format("{} from switching on; --epochs 2 also shows a running network", *epoch.slots));
-  if (scenario.radio && scenario.radio->gathers()) return;
+  if (scenario.radio && !scenario.radio->uses_filter()) return;
   add_row(text, "rounds",
           fmt::format("{}{}", epoch.rounds,
                       result.filter_abandoned ? " (the guard fell back on the lazy iteration)" : ""));
@@ -197,7 +197,7 @@ std::string summary_text(const Scenario& scenario, const Run& run, const Summary
                       terms.diameter));
   const bool plain = terms.filter.coefficients == Filter().coefficients;
   if (scenario.radio) describe_radio(text, *scenario.radio);
-  if (!scenario.radio || !scenario.radio->gathers())
+  if (!scenario.radio || scenario.radio->uses_filter())
     add_row(text, "filter",
             fmt::format("{}, {} mode", plain ? "none" : fmt::format("degree {}", terms.filter.degree()),
                         to_string(terms.mode)));

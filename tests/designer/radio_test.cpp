@@ -34,18 +34,19 @@ Graph two_rooms(double bridge) {
 }  // namespace
 
 TEST_CASE("nodes choose their good links, and the best poor ones that join the network") {
-  const Graph chosen = choose_links(two_rooms(0.35), 1);
+  const Graph chosen = choose_links(two_rooms(0.35), 1, 16);
   CHECK(chosen.link_count() == 2 * 5 * 4 + 2);
   REQUIRE(chosen.has_link({0, 5}));
   CHECK(chosen.has_link({5, 0}));
   CHECK(chosen.deliveries()[chosen.link_index({0, 5})] == 0.35);
-  CHECK(choose_links(draw_medium(test::complete(30), 0, 1), 1).link_count() == 30 * 16);
+  CHECK(choose_links(draw_medium(test::complete(30), 0, 1), 1, 16).link_count() == 30 * 16);
+  CHECK(draw_connected(chosen_links(test::complete(30), {.max_sources = 9}), 1).graph.link_count() == 30 * 9);
 }
 
 TEST_CASE("a known graph is a model on a radio, unless the survey cannot change the choice") {
-  CHECK(std::holds_alternative<Graph>(chosen_links(test::two_way_grid(5, 4), 0.05)));
+  CHECK(std::holds_alternative<Graph>(chosen_links(test::two_way_grid(5, 4), {.loss = 0.05})));
   const Network varied =
-      chosen_links(delivering(test::complete(8), [](Link link) { return link.source < 2 ? 1 : 0.6; }), 0);
+      chosen_links(delivering(test::complete(8), [](Link link) { return link.source < 2 ? 1 : 0.6; }), {});
   REQUIRE_FALSE(std::holds_alternative<Graph>(varied));
   std::set<std::size_t> link_counts;
   for (std::uint64_t seed = 0; seed < 10; ++seed) {
@@ -90,7 +91,9 @@ TEST_CASE("a large network that mixes well takes the filter, as does a weighted 
 
 TEST_CASE("with no network the size decides, and a filter's predicted rate if it has one") {
   CHECK(forecast_radio(2400, {}, {}).method == RadioMethod::gather);
-  CHECK(forecast_radio(20'000, {}, {}).method == RadioMethod::filter);
+  const RadioForecast plain = forecast_radio(12'000, {}, {});
+  CHECK(plain.method == RadioMethod::gather);
+  CHECK(plain.filter_slots > 10 * plain.gather_slots.value_or(HUGE_VAL));
   CHECK(forecast_radio(2400, {.predicted_rate = -0.5}, {}).method == RadioMethod::filter);
   CHECK(forecast_radio(50, {.predicted_rate = -0.5}, {}).method == RadioMethod::gather);
   CHECK(test::contains(

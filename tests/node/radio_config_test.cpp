@@ -101,7 +101,7 @@ TEST_CASE("the flags make a radio bundle one node's") {
 
 TEST_CASE("a bad radio bundle is refused by file, line and cause") {
   CHECK(bundle_refusal("4", "4") == "no error");
-  CHECK(bundle_refusal("gather", "auto") == R"(node.toml:5: method: expected "gather" or "filter")");
+  CHECK(bundle_refusal("gather", "auto") == R"(node.toml:5: method: expected "gather", "filter" or "timed")");
   CHECK(bundle_refusal("[radio]", "[radio]\ndatagram = 10").starts_with("node.toml:5: datagram: must be"));
   CHECK(bundle_refusal("[radio]", "[radio]\nnames = ['a']") == "node.toml:5: names: has 1 names for 4 nodes");
   CHECK(bundle_refusal("[radio]", "[radio]\ngroup = 'udp://192.0.2.1:1'").starts_with("node.toml:5: group:"));

@@ -153,13 +153,14 @@ TEST_CASE("a radio that delivers nothing fails, and flags that do not suit it ar
   CHECK(test::contains(cut_short["reason"].get<std::string>(), "--max-slots 3"));
 
   const std::vector<std::pair<Flags, std::string>> refusals{
-      {{"--method", "flood"}, "'auto', 'filter' or 'gather'"},
+      {{"--method", "flood"}, "auto, gather, filter or timed"},
       {{"--method", "gather", "--mode", "weighted"}, "needs --method filter"},
       {{"--datagram", "20"}, "datagram must be from"},
       {{"--datagram", "4294967396"}, "datagram must be from"},
       {{"--loss", "1.5"}, "from 0 to 1"},
       {{"--burst", "0.5"}, "at least 1"},
-      {{"--quorum", "3"}, "do not go with --radio"},
+      {{"--quorum", "3"}, "--quorum does not go with --radio"},
+      {{"--max-sources", "0"}, "--max-sources must be from 1 to 250"},
       {{"--engine", "memory", "--slot", "0"}, "--slot 0"},
       {{"--max-rounds", "300000000"}, "max_rounds must be from"},
       {{"--trace", "1"}, "k7"}};

@@ -28,9 +28,10 @@ Method parse_method(std::string_view text);
 
 /// A broadcast radio, on which the nodes choose their own links. Read the network with ReadOptions::radio.
 struct RadioOptions {
-  std::size_t datagram = 100;  ///< The most bytes in one.
-  double loss = 0;             ///< Each link's chance of delivery is multiplied by 1 − loss.
-  std::size_t length = 1;      ///< The numbers in a reading.
+  std::size_t datagram = 100;    ///< The most bytes in one.
+  double loss = 0;               ///< Each link's chance of delivery is multiplied by 1 − loss.
+  std::size_t length = 1;        ///< The numbers in a reading.
+  std::size_t max_sources = 16;  ///< The links that a node chooses at first.
 };
 
 struct DesignOptions {

@@ -233,7 +233,9 @@ std::vector<DeliveryChange> read_delivery_trace(Source& source, const Graph& gra
       if (step != 0) record(measurement.time, link);
     }
   }
-  if (!sums.empty()) record(measurements.back().time, 0);  // the trace lasts beyond its last change
+  const double end = measurements.back().time;
+  if (!changes.empty() && changes.back().seconds < end - start)
+    record(end, 0);  // it lasts beyond its last change
   return changes;
 }
 
