@@ -24,6 +24,8 @@ struct Clock {
   }
   /// How far it is ahead of another.
   Micros lead_over(const Clock& other) const { return other.origin - origin; }
+  /// The order of clocks: one that is not adrift, then the older, and in a near tie the higher id.
+  bool beats(const Clock& other, Micros now, const Settings& settings) const;
   /// Whether the two are one clock, to within that much.
   bool near(const Clock& other, Micros limit) const {
     return id == other.id && lead_over(other) < limit && lead_over(other) > -limit;
@@ -36,18 +38,24 @@ class OwnClock {
   OwnClock(std::uint32_t id, Micros now) : clock_{id, now, /*adrift=*/true} {}
 
   const Clock& get() const { return clock_; }
-  /// Notes a datagram that was sent on this clock. A guest's shows company, but does not set the time.
-  void hear(const Clock& heard, bool guest);
+  /// Notes a datagram of a node that trusts this clock.
+  void hear_member(const Clock& heard);
+  /// Notes that another node, on whatever clock, is awake in this one's window.
+  void hear_company() { company_ = true; }
+  /// Notes a datagram on another clock.
+  void hear_stranger() { stranger_ = kStrangerMemory; }
   /// Moves the clock by what has been heard, at the close of a window.
   void settle(const Settings& settings);
   void adopt(const Clock& clock);
 
-  /// It heard nobody in its last window, or has had none yet.
+  /// It heard no member in its last window, or has had none yet.
   bool alone() const { return windows_alone_ > 0 || !has_met_; }
-  /// Whether to listen through this whole period for others.
+  /// Whether to listen for others all the time.
   bool searching() const;
 
  private:
+  static constexpr std::uint32_t kStrangerMemory = 2;  ///< In windows.
+
   /// How far the senders of some datagrams were ahead. Delay can only make a sender seem further behind.
   struct Leads {
     Micros least = kNever, greatest = -kNever;
@@ -56,8 +64,9 @@ class OwnClock {
 
   Clock clock_;
   Leads steady_, adrift_;
-  bool company_ = false, has_met_ = false;
-  std::uint32_t windows_alone_ = 0;
+  bool company_ = false, has_met_ = false, went_back_ = false;
+  std::uint32_t windows_alone_ = 0, stranger_ = 0;
+  std::uint32_t among_strangers_ = 0;  ///< For how many of its windows alone it has heard other clocks.
 };
 
 }  // namespace starling::timed

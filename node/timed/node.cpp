@@ -29,13 +29,14 @@ Node::Node(std::span<std::byte> memory, const Settings& settings, std::uint32_t 
       payload_(arena_.take<std::uint8_t>(settings.datagram)),
       clock_(draw_id(), now),
       beacon_shift_(draw_id()),
+      rivals_(settings_),
       slot_end_(now) {
   challenges_.clear();
 }
 
 std::optional<Result> Node::tick(Micros now) {
   if (auto& visit = rivals_.visit; visit && now >= visit->start + settings_.window) {
-    health_.counters.unanswered += rivals_.give_up(now, settings_) ? 1 : 0;
+    health_.counters.unanswered += rivals_.give_up(stranger(), now) ? 1 : 0;
     if (!open_) plan_turn(now);
   }
   if (auto& visit = rivals_.visit; visit && !visit->begun && now >= visit->start) begin_visit(*visit, now);
@@ -99,6 +100,9 @@ Result Node::close_window() {
 
 void Node::begin_visit(Rivals::Visit& visit, Micros now) {
   visit.begun = true;
+  // Only a member in range can answer, so a whole group need not ask before it hears one. But lone nodes on a
+  // one-way cycle would then take a round trip each, one after another.
+  if (clock_.alone()) visit.challenge = draw_id();
   if (open_) return;
   challenges_.clear();
   slot_end_ = now;
@@ -111,12 +115,8 @@ void Node::adopt(const Clock& clock, Micros now) {
   const std::uint64_t epoch = clock.upcoming(now, settings_);
   const bool same_period = clock.id == clock_.get().id && epoch == epoch_;
   clock_.adopt(clock);
-  if (same_period) return;
   // It offers no reading in this window, since it may have offered one in an earlier life.
-  if (now >= clock.start_of(epoch, settings_)) return open_window(epoch, now);
-  // Only a listener adopts a clock from a beacon.
-  epoch_ = epoch - 1;
-  open_ = wants_reading_ = false;
+  if (!same_period) open_window(epoch, now);
 }
 
 void Node::plan_turn(Micros now) {

@@ -83,6 +83,11 @@ class Node {
   /// A random number that is not 0.
   std::uint32_t draw_id() { return 1 + random_.below(~std::uint32_t{0}); }
   bool visiting() const { return rivals_.visit && rivals_.visit->begun; }
+  /// Some media hand a node its own datagrams.
+  bool is_neighbour(const Datagram& datagram) const {
+    return datagram.sender != index_ || settings_.listen_only;
+  }
+  Source stranger() const { return clock_.searching() ? Source::search : Source::other_clock; }
   bool is_of_this_period(const Datagram& datagram) const {
     return datagram.age * kAgeUnit / settings_.period == epoch_;
   }
@@ -97,7 +102,7 @@ class Node {
 
   void hear_on_own_clock(const Clock& heard, const Datagram& datagram);
   void hear_on_other_clock(const Clock& heard, const Datagram& datagram, Micros now);
-  bool outranks(const Clock& rival) const;
+  bool outranks(const Clock& rival, Micros now) const;
 
   bool has_something_to_say();
   /// Adds echoes and readings to a header, and encodes it.

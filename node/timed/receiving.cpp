@@ -31,19 +31,20 @@ void Node::receive(Micros now, const Datagram& datagram) {
   // Between half a window and a whole one apart, a clock is both: the two windows still overlap.
   const bool own = heard.near(clock_.get(), settings_.window);
   if (own) hear_on_own_clock(heard, datagram);
+  if (!own) clock_.hear_stranger();
+  const bool is_beacon = !datagram.guest && datagram.serial == 0;
+  if (open_ && !is_beacon && is_neighbour(datagram)) clock_.hear_company();
   if (datagram.rival_clock != 0 && !settings_.listen_only) {
     const Clock rival = clock_heard(datagram.rival_clock, datagram.rival_age, datagram.rival_adrift, now);
-    if (outranks(rival)) {
-      rivals_.offer(rival, rival.next_start(now, settings_), own ? Source::own_clock : Source::other_clock,
-                    now);
+    if (outranks(rival, now)) {
+      rivals_.offer(rival, rival.next_start(now, settings_), own ? Source::own_clock : stranger(), now);
     }
   }
 }
 
 void Node::hear_on_own_clock(const Clock& heard, const Datagram& datagram) {
-  const bool neighbour =
-      datagram.sender != index_ || settings_.listen_only;  // and not its own echo, or a twin
-  if (neighbour) clock_.hear(heard, datagram.guest);
+  const bool neighbour = is_neighbour(datagram);
+  if (neighbour && !datagram.guest) clock_.hear_member(heard);
   if (!open_) return;
   challenges_.hear(datagram.challenge, span_of(datagram.echoes));
   if (datagram.guest || datagram.serial == 0 || !is_of_this_period(datagram)) return;
@@ -55,17 +56,17 @@ void Node::hear_on_own_clock(const Clock& heard, const Datagram& datagram) {
 }
 
 void Node::hear_on_other_clock(const Clock& heard, const Datagram& datagram, Micros now) {
-  const bool better = outranks(heard);
-  if (settings_.listen_only) {
-    if (better && !datagram.guest) adopt(heard, now);
-    return;
-  }
+  const bool better = outranks(heard, now);
   const Micros start = heard.next_start(now, settings_);
   const bool in_window = now >= start;
+  if (settings_.listen_only) {
+    if (better && in_window && !datagram.guest) adopt(heard, now);
+    return;
+  }
   if (better && (in_window || !datagram.guest)) {
     // A node on this very clock may be ahead by a fault of its crystal. In a period it will know, and say so.
     const bool wait = in_window && heard.id == clock_.get().id && !clock_.get().adrift;
-    rivals_.offer(heard, start + (wait ? settings_.period : 0), Source::other_clock, now);
+    rivals_.offer(heard, start + (wait ? settings_.period : 0), stranger(), now);
   }
 
   auto& visit = rivals_.visit;
@@ -74,6 +75,7 @@ void Node::hear_on_other_clock(const Clock& heard, const Datagram& datagram, Mic
   challenges_.hear(datagram.challenge, span_of(datagram.echoes));
   if (datagram.guest || !better) return;
   visit->clock = heard;
+  visit->heard_member = true;
   if (visit->challenge == 0) {
     visit->challenge = draw_id();
   } else if (Challenges::among(visit->challenge, span_of(datagram.echoes))) {
@@ -81,18 +83,11 @@ void Node::hear_on_other_clock(const Clock& heard, const Datagram& datagram, Mic
   }
 }
 
-bool Node::outranks(const Clock& rival) const {
+bool Node::outranks(const Clock& rival, Micros now) const {
   const Clock& own = clock_.get();
   if (rival.near(own, settings_.window / 2)) return false;
   if (epoch_ == 0 || (settings_.listen_only && clock_.alone())) return true;  // it has nothing to lose
-  if (rival.adrift != own.adrift) return own.adrift;
-  if (rival.id == own.id) return rival.lead_over(own) > 0;
-  // Two nodes never measure quite the same lead, so at the edge of a tie each might wait for the other to
-  // yield. Therefore the edge moves every few periods.
-  const Micros tie =
-      settings_.slot * static_cast<Micros>(2 + radio::scramble((own.id ^ rival.id) + epoch_ / 4) % 8);
-  const Micros lead = rival.lead_over(own);
-  return lead > tie || (lead >= -tie && rival.id > own.id);
+  return rival.beats(own, now, settings_);
 }
 
 }  // namespace starling::timed

@@ -10,30 +10,32 @@ constexpr std::uint32_t kFreeTries = 3, kMostDoublings = 5;
 
 }  // namespace
 
-Rivals::Suspect Rivals::suspect(std::uint32_t clock) const {
-  const auto found = std::ranges::find(suspects_, clock, &Suspect::clock);
-  return found == suspects_.end() ? Suspect{} : *found;
+bool Rivals::is_shunned(const Clock& clock, Micros now) const {
+  const auto found = std::ranges::find(suspects_, clock.id, &Suspect::clock);
+  return found != suspects_.end() && now < found->not_before;
+}
+
+bool Rivals::is_preferred(const Clock& clock, Micros start, const Visit& planned, Micros now) const {
+  if ((start <= now) != (planned.start <= now)) return start <= now;
+  if (clock.id == planned.clock.id) return false;
+  // In even periods all nodes choose alike, which one-way links need. In odd ones a recording that is played
+  // over the fleet's own window cannot hide the fleet.
+  const bool wary = now / settings_.period % 2 != 0;
+  if (wary && is_shunned(clock, now) != is_shunned(planned.clock, now)) return !is_shunned(clock, now);
+  return clock.beats(planned.clock, now, settings_);
 }
 
 void Rivals::offer(const Clock& clock, Micros start, Source source, Micros now) {
-  const Suspect offered = suspect(clock.id);
-  if (source == Source::other_clock && now < offered.not_before) return;
-  if (visit) {
-    if (visit->clock.id == clock.id) return;
-    // Of two, the one that has failed less often, and else the older.
-    const std::uint32_t failures = suspect(visit->clock.id).failures;
-    if (offered.failures != failures ? offered.failures > failures : clock.lead_over(visit->clock) <= 0)
-      return;
-  }
-  visit = Visit{clock, start, /*own_idea=*/source == Source::other_clock};
+  if (source == Source::other_clock && is_shunned(clock, now)) return;
+  if (visit && !is_preferred(clock, start, *visit, now)) return;
+  visit = Visit{clock, start, /*own_idea=*/source != Source::own_clock};
 }
 
-bool Rivals::give_up(Micros now, const Settings& settings) {
+bool Rivals::give_up(Source source, Micros now) {
   if (!visit) return false;
   const Visit failed = *visit;
   visit.reset();
-  const bool challenged = failed.challenge != 0;
-  if (!challenged && !failed.own_idea) return false;
+  if (!failed.heard_member && !failed.own_idea) return false;
 
   // A new suspect takes over the count of the one that it displaces, so that many clocks cost no more than a
   // few.
@@ -42,9 +44,10 @@ bool Rivals::give_up(Micros now, const Settings& settings) {
   found->clock = failed.clock.id;
   found->failures = std::min(found->failures + 1, kFreeTries + kMostDoublings);
   if (found->failures > kFreeTries)
-    found->not_before = now + (settings.period << (found->failures - kFreeTries));
-  if (challenged) offer(failed.clock, failed.start + settings.period, Source::other_clock, now);
-  return challenged;
+    found->not_before = now + (settings_.period << (found->failures - kFreeTries));
+  const Micros next = failed.clock.next_start(std::max(now, failed.start + settings_.period), settings_);
+  if (failed.heard_member) offer(failed.clock, next, source, now);
+  return failed.heard_member;
 }
 
 void Rivals::succeed() {

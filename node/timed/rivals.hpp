@@ -9,28 +9,31 @@ namespace starling::timed {
 
 /// Where a node has heard of another clock.
 enum class Source : std::uint8_t {
-  own_clock,   ///< From a node that will visit it, and may need this one to relay.
-  other_clock  ///< In a datagram that may be a recording.
+  own_clock,    ///< From a node that will visit it, and may need this one to relay.
+  other_clock,  ///< In a datagram that may be a recording.
+  search        ///< The same, while the node listens anyway, so that a visit costs it little.
 };
 
 /// Other clocks that outrank a node's own. The node visits one window of one of them at a time, as a guest.
 class Rivals {
  public:
+  explicit Rivals(const Settings& settings) : settings_(settings) {}
+
   struct Visit {
     Clock clock;
     Micros start = 0;
     bool own_idea = false;  ///< No node on its own clock asked for it.
     bool begun = false;
-    std::uint32_t challenge = 0;  ///< Drawn once a member has been heard, since only a member can answer.
+    bool heard_member = false;
+    std::uint32_t challenge = 0;
   };
 
   std::optional<Visit> visit;
 
-  /// Plans to visit the window at `start`, unless the clock has failed too lately, or a likelier visit is
-  /// due.
+  /// Plans to visit the window at `start`, unless the clock has failed too lately, or a better visit is due.
   void offer(const Clock& clock, Micros start, Source source, Micros now);
   /// Ends the visit, which has not proved the clock. Whether a challenge went unanswered.
-  bool give_up(Micros now, const Settings& settings);
+  bool give_up(Source source, Micros now);
   /// Ends the visit, which has proved the clock.
   void succeed();
 
@@ -40,8 +43,10 @@ class Rivals {
     Micros not_before = -kNever;
   };
 
-  Suspect suspect(std::uint32_t clock) const;
+  bool is_shunned(const Clock& clock, Micros now) const;
+  bool is_preferred(const Clock& clock, Micros start, const Visit& planned, Micros now) const;
 
+  const Settings& settings_;
   std::array<Suspect, 4> suspects_;
 };
 

@@ -47,7 +47,7 @@ std::size_t Node::send(Micros now, std::span<std::uint8_t> buffer) {
     disputed_ = false;
   }
   // Half of its datagrams in a window, and all its beacons, tell of the visit that it plans.
-  if (visit && !as_guest && visit->start == visit->clock.next_start(now, settings_) &&
+  if (visit && !as_guest && visit->start < visit->clock.next_start(now, settings_) + settings_.window / 2 &&
       (!open_ || serial_ % 2 == 1)) {
     datagram.rival_clock = visit->clock.id;
     datagram.rival_age = age_of(visit->clock, now);
