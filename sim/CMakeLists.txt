@@ -2,6 +2,8 @@ starling_library(medium
   FOLDERS medium
   PUBLIC starling::network starling::radio_host Threads::Threads)
 
+add_subdirectory(timed)
+
 starling_library(engines
   FOLDERS engines
   SOURCES results/summary.cpp results/truth.cpp

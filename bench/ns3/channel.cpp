@@ -16,8 +16,9 @@ namespace {
 constexpr double kLossAtEdge = 107.5;
 /// A signal this many decibels weaker still is left out of the interference.
 constexpr double kNegligible = 10;
-constexpr std::size_t kSecurityBytes = 13;  ///< The auxiliary header, and a tag of 8 bytes.
-constexpr std::size_t kPreambleBytes = 6;   ///< With the delimiter and the length.
+constexpr std::size_t kHeaderBytes = 11;  ///< With short addresses, and the checksum.
+constexpr double kByteSeconds = 32e-6;
+constexpr std::size_t kPreambleBytes = 6;  ///< With the delimiter and the length.
 constexpr std::uint16_t kPan = 1;
 
 ns3::Mac16Address short_address(std::uint32_t node) {
@@ -38,14 +39,19 @@ std::uint32_t node_at(const ns3::Mac16Address& address) {
 struct SharedChannel::Radios {
   std::vector<ns3::Ptr<ns3::LrWpanNetDevice>> devices;
   Hear hear;
+  std::size_t padding = 0;
+  std::function<void(std::uint32_t)> sent;
   std::uint64_t bytes_on_air = 0;
 
   // NOLINTBEGIN(performance-unnecessary-value-param): ns-3 sets these signatures
   static void on_frame(Radios* self, std::uint32_t listener, ns3::McpsDataIndicationParams frame,
                        ns3::Ptr<ns3::Packet> packet) {
-    std::vector<std::uint8_t> datagram(packet->GetSize() - kSecurityBytes);
+    std::vector<std::uint8_t> datagram(packet->GetSize() - self->padding);
     packet->CopyData(datagram.data(), datagram.size());
     self->hear(node_at(frame.m_srcAddr), listener, datagram);
+  }
+  static void on_confirm(Radios* self, std::uint32_t sender, ns3::McpsDataConfirmParams) {
+    if (self->sent) self->sent(sender);
   }
   void on_transmission(ns3::Ptr<const ns3::Packet> packet) {
     bytes_on_air += kPreambleBytes + packet->GetSize();
@@ -53,8 +59,8 @@ struct SharedChannel::Radios {
   // NOLINTEND(performance-unnecessary-value-param)
 };
 
-SharedChannel::SharedChannel(const Margins& margin, std::uint64_t seed, Hear hear)
-    : radios_(std::make_unique<Radios>(Radios{.hear = std::move(hear)})) {
+SharedChannel::SharedChannel(const Margins& margin, std::uint64_t seed, Hear hear, std::size_t padding)
+    : radios_(std::make_unique<Radios>(Radios{.hear = std::move(hear), .padding = padding})) {
   ns3::RngSeedManager::SetRun(seed);
   ns3::Simulator::SetScheduler(ns3::ObjectFactory("ns3::PriorityQueueScheduler"));
   for (std::uint32_t node = 0; node < margin.size(); ++node) {
@@ -67,6 +73,8 @@ SharedChannel::SharedChannel(const Margins& margin, std::uint64_t seed, Hear hea
     device->GetMac()->SetPanId(kPan);
     device->GetMac()->SetMcpsDataIndicationCallback(
         ns3::MakeBoundCallback(&Radios::on_frame, radios_.get(), node));
+    device->GetMac()->SetMcpsDataConfirmCallback(
+        ns3::MakeBoundCallback(&Radios::on_confirm, radios_.get(), node));
     radios_->devices.push_back(device);
   }
   // ns-3 copies a signal for every radio of its channel object, however far away. So each sender gets an
@@ -93,9 +101,17 @@ SharedChannel::~SharedChannel() {
 
 void SharedChannel::broadcast(std::uint32_t sender, std::span<const std::uint8_t> datagram) {
   const auto packet = ns3::Create<ns3::Packet>(datagram.data(), datagram.size());
-  packet->AddPaddingAtEnd(kSecurityBytes);
+  packet->AddPaddingAtEnd(radios_->padding);
   radios_->devices[sender]->GetMac()->McpsDataRequest(
       {.m_dstPanId = kPan, .m_dstAddr = ns3::Mac16Address::GetBroadcast()}, packet);
+}
+
+void SharedChannel::on_sent(std::function<void(std::uint32_t)> done) {
+  radios_->sent = std::move(done);
+}
+
+double SharedChannel::airtime(std::size_t bytes) const {
+  return kByteSeconds * static_cast<double>(kPreambleBytes + kHeaderBytes + radios_->padding + bytes);
 }
 
 std::uint64_t SharedChannel::bytes_on_air() const {

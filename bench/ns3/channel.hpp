@@ -16,11 +16,19 @@ class SharedChannel {
   using Hear =
       std::function<void(std::uint32_t sender, std::uint32_t listener, std::span<const std::uint8_t>)>;
 
-  SharedChannel(const Margins& margin, std::uint64_t seed, Hear hear);
+  /// Security adds the auxiliary header and a tag of 8 bytes. A sender that is not known beforehand must
+  /// also give its extended address, and with 96 bytes of payload then fills the longest frame.
+  static constexpr std::size_t kSecurityBytes = 13, kStrangerSecurityBytes = 20;
+
+  SharedChannel(const Margins& margin, std::uint64_t seed, Hear hear, std::size_t padding = kSecurityBytes);
   ~SharedChannel();
 
   /// Queues a frame, padded by what the link layer's security would add.
   void broadcast(std::uint32_t sender, std::span<const std::uint8_t> datagram);
+  /// Calls `done` whenever a queued frame has been sent, or given up for a busy channel.
+  void on_sent(std::function<void(std::uint32_t sender)> done);
+  /// How long a datagram's frame is on the air.
+  double airtime(std::size_t bytes) const;
   /// Of all frames so far, with their headers and preambles.
   std::uint64_t bytes_on_air() const;
 
