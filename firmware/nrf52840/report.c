@@ -140,9 +140,11 @@ void report_result(const starling_timed* node, const starling_timed_settings* se
   put_integer(result->readings);
   put_members(node, settings->length);
   if (result->missing > 0) put_indices("missing_indices", node, STARLING_TIMED_MISSING);
-  if (result->twins > 0) put_indices("duplicate_indices", node, STARLING_TIMED_TWIN);
-  if (result->full) put_text(",\"full\":true");
-  put_text(result->agreed ? ",\"agreed\":true}\n" : ",\"agreed\":false}\n");
+  put_indices("duplicated_indices", node, STARLING_TIMED_TWIN);
+  put_name("full");
+  put_text(result->full ? "true" : "false");
+  put_name("agreed");
+  put_text(result->agreed ? "true}\n" : "false}\n");
 }
 
 void report_problem(const char* problem) {

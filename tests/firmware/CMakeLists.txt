@@ -9,6 +9,10 @@ starling_executable(test_frame
 set_target_properties(test_frame PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
 add_test(NAME frame COMMAND test_frame)
 
+starling_test(board_report
+  SOURCES report_test.cpp ${PROJECT_SOURCE_DIR}/firmware/nrf52840/report.c
+  LIBRARIES starling::timed nlohmann_json::nlohmann_json)
+
 starling_test(c_header SOURCES c_header_test.cpp LIBRARIES starling::fleet)
 target_compile_definitions(test_c_header PRIVATE C_COMPILER="${CMAKE_C_COMPILER}")
 
