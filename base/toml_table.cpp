@@ -6,11 +6,52 @@
 #include <algorithm>
 #include <cmath>
 #include <starling/error.hpp>
+#include <utility>
 
 #include "base/encoding.hpp"
 #include "base/spelling.hpp"
 
 namespace starling {
+namespace {
+
+/// Where the string that starts at `open` ends: one quote of either kind, or three.
+std::size_t end_of_string(std::string_view text, std::size_t open) {
+  const std::string triple(3, text[open]);
+  const std::string_view quotes = text.substr(open, text.substr(open).starts_with(triple) ? 3 : 1);
+  std::size_t at = open + quotes.size();
+  while (at < text.size() && !text.substr(at).starts_with(quotes))
+    at += quotes[0] == '"' && text[at] == '\\' ? 2 : 1;
+  return quotes.size() == 1 ? at : std::min(text.find_first_not_of(quotes[0], at), text.size()) - 1;
+}
+
+/// toml++ recurses once for each part of a dotted key, with no limit, and its time grows with the square of
+/// the number of tables that have names.
+void check_keys(std::string_view text, const std::string& file) {
+  constexpr std::size_t kMostParts = 16, kMostTables = 10'000;
+  std::size_t dots = 0, tables = 0, depth = 0;
+  bool in_value = false;
+  std::string_view last_heading;
+  for (std::size_t at = 0, heading = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    if (letter == '"' || letter == '\'') at = end_of_string(text, at);
+    if (letter == '#') at = std::min(text.find('\n', at), text.size()) - 1;
+    if (letter == '.' && ++dots == kMostParts)
+      throw InputError(file, line_at(text, at),
+                       fmt::format("a key has more than {} dotted parts", kMostParts));
+    if ((letter == '[' || letter == '{') && depth++ == 0) heading = at;
+    if ((letter == ']' || letter == '}') && depth > 0 && --depth == 0 && !in_value) {
+      const std::string_view name = text.substr(heading, at - heading);
+      if (std::exchange(last_heading, name) != name) tables += dots + 1;
+    }
+    if (letter == '=') tables += dots;
+    if (letter == '=' || (letter == '\n' && depth == 0)) in_value = letter == '=';
+    if (letter == '=' || letter == ',' || letter == '\n') dots = 0;
+    if (tables > kMostTables)
+      throw InputError(file, line_at(text, at), fmt::format("more tables than the limit of {}", kMostTables));
+  }
+}
+
+}  // namespace
 
 struct TomlValue::Place {
   std::shared_ptr<const toml::table> root;
@@ -25,8 +66,9 @@ struct TomlValue::Place {
 
 TomlValue TomlValue::parse(std::string_view text, const std::string& file) {
   try {
-    const auto root =
-        std::make_shared<const toml::table>(toml::parse(decode_text(std::string(text), file).text));
+    const std::string decoded = decode_text(std::string(text), file).text;
+    check_keys(decoded, file);
+    const auto root = std::make_shared<const toml::table>(toml::parse(decoded));
     return TomlValue(std::make_shared<Place>(Place{root, root.get(), file, ""}));
   } catch (const toml::parse_error& error) {
     throw InputError(file, error.source().begin.line, printable(error.description()));

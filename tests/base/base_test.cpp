@@ -69,6 +69,29 @@ TEST_CASE("TOML errors name the file, the line and the key") {
             .integer(0, 9) == 7);
 }
 
+TEST_CASE("a TOML file cannot nest without end") {
+  const auto repeated = [](const std::string& piece, int count) {
+    std::string text;
+    for (int i = 0; i < count; ++i) text += piece;
+    return text;
+  };
+  const auto error_of = [](const std::string& text) {
+    return input_error([&] { TomlValue::parse(text, "f"); });
+  };
+  for (const std::string part : {"a.", "1 . ", "\"a=\\\"\".", "'#'."}) {
+    const std::string key = repeated(part, 50'000) + "z";
+    for (const std::string& text :
+         {key + " = 1", "[" + key + "]", "x = {y = \"\"\"q\"\"\"\", " + key + " = 1}"})
+      CHECK(error_of("# it's\n" + text) == "f:2: a key has more than 16 dotted parts");
+  }
+  std::string tables;
+  for (int i = 0; i < 10'001; ++i) tables += "t" + std::to_string(i) + ".a = 1\n";
+  CHECK(error_of(tables) == "f:10001: more tables than the limit of 10000");
+  CHECK(error_of(repeated("[[node]]\nhost = 'a.b.c.d'\nx = 0.5\n", 20'000)) == "no error");
+  CHECK(error_of("a.b = [" + repeated("[0.5], ", 20'000) + "]\nc = '''" + repeated(".\n.", 99) + "''' # " +
+                 repeated(".", 99)) == "no error");
+}
+
 TEST_CASE("a TOML error is one line, whatever the file holds") {
   const std::string message =
       input_error([] { TomlValue::parse("\"a\\nb\" = 1", "f").allow_keys({"sizes"}); });
