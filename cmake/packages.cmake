@@ -33,7 +33,7 @@ set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEV_DESCRIPTION "Headers, static libraries and the CMake package, for programs of your own.")
 set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS "libfmt-dev, libnanopb-dev, libprotobuf-dev, libtomlplusplus-dev, nlohmann-json3-dev")
 if(NOT STARLING_NODE_ONLY)
-  set(CPACK_DEBIAN_DEV_PACKAGE_RECOMMENDS "libgraphviz-dev, libopenblas-dev, libpugixml-dev, libutf8proc-dev, zlib1g-dev")
+  set(CPACK_DEBIAN_DEV_PACKAGE_RECOMMENDS "libopenblas-dev, libpugixml-dev, libutf8proc-dev, zlib1g-dev")
 endif()
 
 if(TARGET python)

@@ -13,6 +13,10 @@ inline constexpr double kMaxValueMagnitude = 1e100;
 inline constexpr double kMaxCoordinate = 1e100;
 /// Rows of a series times nodes of the graph.
 inline constexpr std::size_t kMaxSeriesCells = 50'000'000;
+/// How many more nodes, links or cells a file may imply than it has bytes, by a count or by joining sets.
+inline constexpr std::size_t kMaxImplied = 1'000'000;
+/// Of brackets in JSON and DOT.
+inline constexpr std::size_t kMaxDepth = 200;
 /// For a row of a table. JSON, XML and GML may be all on one line.
 inline constexpr std::size_t kMaxLineBytes = std::size_t{4} << 20;
 /// Both on disk and decompressed.

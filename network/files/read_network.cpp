@@ -2,6 +2,7 @@
 
 #include "network/files/formats/detect.hpp"
 #include "network/files/formats/formats.hpp"
+#include "network/files/formats/positions.hpp"
 #include "network/files/text/words.hpp"
 #include "network/graph/analysis.hpp"
 
@@ -87,8 +88,13 @@ void check_flags_apply(const Source& source, Format format, const ReadOptions& o
     source.fail(0, "--rows is for an adjacency matrix, so it goes with neither --range nor --columns");
   if (options.as_weights && (options.range || format == Format::model))
     source.fail(0, "--as-weights is for a matrix or a graph, not for a model or a list of positions");
-  if (format == Format::edge_table) return;
-  if (options.range) source.fail(0, "--range is for a table of positions, and this file is not one");
+  const bool places = format == Format::kml || format == Format::gpx || format == Format::cooja;
+  if (places && !options.range)
+    source.fail(0, fmt::format("this is {}, a list of positions; give the radios' range with --range",
+                               name_of(format)));
+  if (format == Format::edge_table || (options.range && (places || format == Format::json))) return;
+  if (options.range)
+    source.fail(0, fmt::format("--range is for a list of positions, and this is {}", name_of(format)));
   if (!options.columns.empty()) source.fail(0, "--columns is for a table, and this file is not one");
   if (options.rows && format != Format::matrix_market)
     source.fail(0, "--rows is for an adjacency matrix, and this file is not one");
@@ -113,6 +119,7 @@ NetworkFile read_network(Source& source, const ReadOptions& options) {
   const Format format = detect_format(source);
   check_flags_apply(source, format, options);
   if (format != Format::model && !options.range) return read_graph(source, format, options);
+  if (options.range) tabulate_places(source, format);
   Network network = options.range ? read_positions(source, options) : read_model(source, options);
   if (std::holds_alternative<Graph>(network)) require_connected(source, options, network);
   return {std::move(network), source.take_notes()};

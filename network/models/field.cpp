@@ -54,17 +54,30 @@ class FieldLinks {
   FieldLinks(const FieldModel& field, std::span<const Position> positions, Random& random)
       : field_(field), random_(random), tree_(positions), strengths_(positions.size()) {
     for (double& strength : strengths_) strength = field.power_spread * draw_normal(random);
-    for (NodeId entry = 0; entry < positions.size(); ++entry) {
-      search_from(entry);
-      if (links.size() > kMaxLinks)
-        throw InputError(fmt::format("this field has more links than the limit of {}", kMaxLinks));
+    // A trial of every hundredth sender refuses a crowd before it fills the memory, and leaves no trace.
+    constexpr NodeId kTrialStride = 100;
+    if (positions.size() * positions.size() > kMaxLinks) {
+      const Random untouched = random;
+      search_from_every(kTrialStride, kMaxLinks / kTrialStride * 21 / 20);
+      random = untouched;
+      links.clear();
+      deliveries.clear();
     }
+    search_from_every(1, kMaxLinks);
   }
 
   std::vector<Link> links;
   std::vector<double> deliveries;
 
  private:
+  void search_from_every(NodeId stride, std::size_t most_links) {
+    for (NodeId entry = stride / 2; entry < strengths_.size(); entry += stride) {
+      search_from(entry);
+      if (links.size() > most_links)
+        throw InputError(fmt::format("this field has more links than the limit of {}", kMaxLinks));
+    }
+  }
+
   void search_from(NodeId sender) {
     const Position centre = tree_.entries()[sender].position;
     // How far the sender's poorest link goes with no shadowing, and with the most there can be.

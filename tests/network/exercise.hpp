@@ -5,7 +5,6 @@
 #include <starling/error.hpp>
 #include <stdexcept>
 
-#include "network/files/formats/detect.hpp"
 #include "network/files/formats/formats.hpp"
 #include "network/files/text/words.hpp"
 #include "network/files/trace.hpp"
@@ -52,8 +51,7 @@ inline int exercise_readers(const std::string& bytes) {
   const Graph garden(4, std::vector<Link>{{0, 1}, {1, 2}, {2, 3}, {3, 0}}, {"gate", "café", "roof", "shed"});
 
   const auto check_network = [&](Source& source, ReadOptions options) {
-    // DOT is parsed by Graphviz, whose faults are not ours to find.
-    if (detect_format(source) == Format::dot || announces_many_nodes(source.text())) return;
+    if (announces_many_nodes(source.text())) return;
     options.largest_component = true;
     const Network network = read_network(source, options).network;
     const auto* model = std::get_if<LinkModel>(&network);
@@ -78,12 +76,21 @@ inline int exercise_readers(const std::string& bytes) {
       require(change.link < garden.link_count() && change.delivery >= 0 && change.delivery <= 1,
               "a trace is in range");
   });
-  for (const ColumnNames& columns : {ColumnNames(), ColumnNames{"2", "3"}}) {
-    attempt([&](Source& source) { check_readings(read_readings(source, garden, true, columns)); });
+  // The nodes of the files in samples/, or of those in cases/.
+  const std::string prefix = bytes.find("sensor.") == std::string::npos ? "" : "sensor.";
+  const Graph wood(3, {}, {prefix + "alder", prefix + "birch", prefix + "cedar"});
+  const Graph& nodes = bytes.find("alder") == std::string::npos ? garden : wood;
+  for (const ReadingOptions& options : {ReadingOptions(), ReadingOptions{.columns = {"2", "3"}},
+                                        ReadingOptions{.where = {"2=alder"}, .missing = {"mq", "-9"}}}) {
+    attempt([&](Source& source) { check_readings(read_readings(source, nodes, options)); });
     attempt([&](Source& source) {
-      for (const Readings& epoch : read_series(source, garden, true, columns)) check_readings(epoch);
+      for (const Readings& epoch : read_series(source, nodes, options)) check_readings(epoch);
     });
   }
+  attempt([&](Source& source) {
+    for (const Readings& epoch : read_series(source, nodes, {.every = 60, .hold = 300}))
+      check_readings(epoch);
+  });
   attempt([&](Source& source) {
     for (const HostRow& row : read_hosts(source))
       require(row.port > 0 && name_fault(row.host).empty(), "hosts are sound");

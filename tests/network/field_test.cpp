@@ -176,7 +176,7 @@ TEST_CASE("a field is read from TOML, and a bad one is refused with its line and
     CHECK_STARTS(error_in("[field]\nnodes = 9\nwidth = 5\nheight = 5\n" + refusal.bytes), refusal.message);
   CHECK_STARTS(error_in("[field]\nnodes = 1000000\nwidth = 5\nheight = 5\nrange = 9"),
                "f: a draw of this model has");
-  CHECK_STARTS(error_in("[field]\nnodes = 9", within(3)), "f: --range is for a table of positions");
+  CHECK_STARTS(error_in("[field]\nnodes = 9", within(3)), "f: --range is for a list of positions");
   CHECK(
       contains(input_error([] { draw_connected(field_network({.nodes = 5, .width = 1e6, .range = 1}), 1); }),
                "raise its range"));

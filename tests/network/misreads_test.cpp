@@ -270,13 +270,40 @@ TEST_CASE("DOT, GEXF and Pajek are read") {
   CHECK(links_in("*Network n\n*Vertices 2\n*Matrix\n0 0.5\n0 0\n", kProbabilities) == "1>2:0.5");
 }
 
-TEST_CASE("a DOT file that ends inside a comment or string leaves the next one unharmed") {
-  for (const std::string open : {"/* a", "\"a", "<a <b", "} /* a", "} \"a", "} <<a", "a ->"}) {
-    CAPTURE(open);
-    const std::string error = error_in("digraph { x -> y " + open);
-    if (open[0] != '}') CHECK(contains(error, "not valid DOT"));
-    CHECK(links_in("digraph { a -> b }") == "a>b");
+TEST_CASE("DOT's statements mean what they do to Graphviz") {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {R"(a -> b [style="dashed,invis"]; b -> a [style=dashed])", "b>a"},
+      {"a -> b; edge [style=invis]; b -> c; c -> a [style=solid]", "a>b c>a"},
+      {"{ edge [dir=back]; a -> b } b -> c", "b>a b>c"},
+      {"subgraph s { edge [dir=both]; a } subgraph s { b -> c } -> d", "a>d b>c b>d c>b c>d"},
+      {"a, b -> { c { d } } -> e:port:n", "a>c a>d b>c b>d c>e d>e"},
+      {R"(rankdir = LR; NODE [label=<<b>}</b>>]; "x" + "y" -> "q\"r" /* -> z */ -> -1.5 // -> z)",
+       "q\"r>-1.5 xy>q\"r"},
+      {"\"node\" -> \"long \\\nname\" [a=b; c=d][e=f]\n# a -> b", "node>long name"},
+  };
+  for (const auto& [body, links] : cases) CHECK(links_in("digraph {" + body + "\n}") == links);
+  CHECK(links_in("strict graph { a -- b; b -- c; b -- a [style=invis] }") == "b>c c>b");
+  CHECK(links_in("digraph { edge [p=0.5]; a -> b; b -> a [p=0.25, value=1] }", kProbabilities) ==
+        "a>b:0.5 b>a:0.25");
+  for (const std::string open : {"/* a", "\"a", "<a <b", "} \"a", "} <<a", "a ->", "[a]}", "\"a\" + b}"})
+    check_suggests("f:1: not valid DOT", "digraph { x -> y " + open);
+  check_suggests("-f jsondoc",
+                 R"(digraph { "02:01" -> "02:02" [label="1.0"] "02:01" -> "aa:01" [label="TT"] })");
+}
+
+TEST_CASE("a GEXF node that others name as their parent is a group") {
+  for (const std::string member :
+       {"<node id='b' pid='hall'/>", "<node id='b'><parents><parent for='hall'/></parents></node>"}) {
+    CHECK(links_in("<gexf><graph><nodes><node id='a'/>" + member +
+                       "<node id='hall'/></nodes><edges><edge source='a' target='b'/></edges></graph></gexf>",
+                   {}) == "a>b b>a");
   }
+}
+
+TEST_CASE("NumPy's numbers are read from NetworkX's GML") {
+  CHECK(links_in("graph [ directed 1 node [ id 0 ] node [ id 1 ] edge [ source 0 target 1 weight "
+                 "NP.FLOAT64(0.9) ] ]",
+                 kProbabilities) == "0>1:0.9");
 }
 
 TEST_CASE("a symmetric matrix needs no flag, and any other needs --rows") {

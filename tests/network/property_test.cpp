@@ -233,9 +233,11 @@ TEST_CASE("no small strongly connected edge list is taken for a matrix") {
 
 TEST_CASE("a damaged file is read soundly or refused") {
   int accepted = 0;
-  for (const auto& entry : std::filesystem::directory_iterator(source_file("tests/network/samples"))) {
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(source_file("tests/network"))) {
+    const std::string folder = entry.path().parent_path().filename();
+    if (folder == "network") continue;
     const std::string original = read_file(entry.path(), 1 << 16);
-    for (std::uint64_t seed = 0; seed < 400; ++seed) {
+    for (std::uint64_t seed = 0; seed < (folder == "samples" ? 400 : 100); ++seed) {
       Random random(seed);
       std::string bytes = seed % 20 == 0 ? saved(original, random) : original;
       for (std::size_t edits = 1 + random.below(3); edits > 0; --edits) {

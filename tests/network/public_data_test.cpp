@@ -75,11 +75,12 @@ TEST_CASE("the Intel lab's readings fit its network") {
   const auto& graph = std::get<Graph>(file.network);
   CHECK(contains(file.notes.at(2), ":2918: dropped 1 link with no number"));
   CHECK(contains(file.notes.back(), "dropped 2 nodes: '0', '5'"));
-  CHECK(mean_of(read_readings(*readings, graph, true)) == doctest::Approx(17.583846154).epsilon(1e-10));
-  const std::vector<Readings> epochs = read_series(*series, graph, true);
+  CHECK(mean_of(read_readings(*readings, graph)) == doctest::Approx(17.583846154).epsilon(1e-10));
+  const std::vector<Readings> epochs = read_series(*series, graph);
   CHECK(epochs.size() == 120);
   CHECK(mean_of(epochs[0]) == doctest::Approx(17.583846154).epsilon(1e-10));
-  const Readings places = read_readings(*positions, graph, false);  // 54 rows: the 53 of the core, and mote 5
+  const Readings places =
+      read_readings(*positions, graph, {.allow_relays = false});  // 54 rows: the 53 of the core, and mote 5
   CHECK(places.values[0] == std::vector<double>{21.5, 23});
   CHECK(contains(places.notes.back(), "1 node not in the network: '5'"));
   CHECK(draw_connected(read_network(*links, {.as_probabilities = true, .largest_component = true}).network, 1)

@@ -17,13 +17,14 @@ std::string shown(const Readings& readings) {
 
 Readings readings_in(const std::string& bytes, bool allow_relays = true, const Graph& graph = kPair) {
   Source source("f", bytes);
-  return read_readings(source, graph, allow_relays);
+  return read_readings(source, graph, {.allow_relays = allow_relays});
 }
 
 std::string series_in(const std::string& bytes, bool allow_relays = true, const Graph& graph = kPair) {
   Source source("f", bytes);
   std::string text;
-  for (const Readings& epoch : read_series(source, graph, allow_relays)) text += shown(epoch) + ";";
+  for (const Readings& epoch : read_series(source, graph, {.allow_relays = allow_relays}))
+    text += shown(epoch) + ";";
   return text;
 }
 
@@ -43,10 +44,10 @@ std::string hosts_in(const std::string& bytes) {
 TEST_CASE("the samples of readings, series and hosts") {
   const auto sample = [](const std::string& name) { return source_file("tests/network/samples/" + name); };
   const Graph graph = std::get<Graph>(read_network(sample("links.txt")).network);
-  const Readings readings = read_readings(sample("readings.csv"), graph, true);
+  const Readings readings = read_readings(sample("readings.csv"), graph);
   CHECK(readings.length == 2);
   CHECK(shown(readings) == "[18.5 1013.25][-2.125 998][][21 1001.5]");
-  CHECK(shown(read_series(sample("series.csv"), graph, true).at(1)) == "[18.25][-2][1234.5][20.5]");
+  CHECK(shown(read_series(sample("series.csv"), graph).at(1)) == "[18.25][-2][1234.5][20.5]");
   const std::vector<HostRow> hosts = read_hosts(sample("hosts.csv"));
   CHECK(shown(hosts) ==
         "gate gate.example.org 7400;café 192.0.2.7 7401;roof 2001:db8::1 7400;shed localhost 17400;");
@@ -88,7 +89,7 @@ TEST_CASE("bad readings are refused with their line and cause") {
       {"node,v,w\na,18 C,1\nb,19 C,1\n", "f:2: '18 C' is not a number"},
       {"node,v,w\na,nan,1\nb,nan,1\n", "f:2: 'nan' is not a finite number"},
       {"node,v\na,NA\nb,1\n", "f:2: 'NA' is not a number; for a node with no reading, leave the cell empty"},
-      {"node,x,y\na,1,2\nb,1\n", "f:3: 1 value where 2 are expected: all readings must have the same length"},
+      {"node,x,y\na,1,2\nb,1\n", "f:3: node 'b' has no number in the column 'y'"},
       {"node,x\na,1\nb,1,2\n", "f:3: 3 cells where the header on line 1 has 2"},
       {"node,x\na,18,5\nb,19,5\n", "f:2: 3 cells where the header on line 1 has 2; a decimal comma"},
       {"a,1\nb,1,2\n", "f:2: more values than the rows above have"},
@@ -144,8 +145,8 @@ TEST_CASE("--value-columns chooses a table's node and values") {
   const std::string file = "2024-05-01 10:00:01.5 7 a 19.5 40 2.7\n2024-05-01 10:00:02.5 7 b 23.5 41 2.7\n";
   const auto chosen = [](const std::string& bytes, const ColumnNames& columns) {
     Source table("f", bytes), log("f", bytes);
-    return shown(read_readings(table, kPair, true, columns)) +
-           shown(read_series(log, kPair, true, columns).at(0));
+    return shown(read_readings(table, kPair, {.columns = columns})) +
+           shown(read_series(log, kPair, {.columns = columns}).at(0));
   };
   CHECK(contains(input_error([&] { readings_in(file); }), "--value-columns"));
   CHECK(chosen(file, {"4", "5"}) == "[19.5][23.5][19.5][23.5]");

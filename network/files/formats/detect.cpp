@@ -1,7 +1,9 @@
 #include "network/files/formats/detect.hpp"
 
 #include <algorithm>
+#include <array>
 
+#include "network/files/text/records.hpp"
 #include "network/files/text/rows.hpp"
 #include "network/files/text/words.hpp"
 
@@ -20,12 +22,6 @@ std::string_view first_line(std::string_view text) {
 
 std::string_view after_line(std::string_view text) {
   return trim(text.substr(std::min(text.find_first_of("\r\n"), text.size())));
-}
-
-/// The text from its first line that is neither blank nor a comment.
-std::string_view after_comments(std::string_view text) {
-  for (text = trim(text); is_comment(text);) text = after_line(text);
-  return text;
 }
 
 /// Whether a line is a TOML table's heading, or gives a key a value.
@@ -60,16 +56,8 @@ bool is_k7(std::string_view text) {
   return below.find_first_of(":{") == kAbsent && words.find("src") != kAbsent && words.find("dst") != kAbsent;
 }
 
-bool is_json(std::string_view text) {
-  if (!text.starts_with('{') && !text.starts_with('[')) return false;
-  const std::string_view inside = trim(text.substr(1));
-  return inside.empty() || inside.find_first_of("\"'{}[]/") == 0;
-}
-
-/// Whether the text opens with "[strict] graph|digraph [name] {", perhaps after /* comments */.
+/// Whether the text opens with "[strict] graph|digraph [name] {".
 bool is_dot(std::string_view text) {
-  while (text.starts_with("/*") && text.find("*/") != kAbsent)
-    text = after_comments(text.substr(text.find("*/") + 2));
   const auto take_word = [&] {
     const std::size_t length =
         text.starts_with('"') ? text.find('"', 1) + 1 : text.find_first_of(" \t\r\n{\"");
@@ -111,9 +99,20 @@ Format detect_format(const Source& source) {
   const std::string_view opening = body.substr(0, std::min(body.find_first_of(" \t\r\n>"), kGlance));
   if (body.starts_with("<?") || body.starts_with("<!") ||
       (body.starts_with('<') &&
-       (opening.ends_with("graphml") || is_one_of(opening, {"<gexf", "<graph", "<html"})))) {
-    return root_element(body).ends_with("gexf") ? Format::gexf : Format::graphml;
+       (opening.ends_with("graphml") ||
+        is_one_of(opening, {"<gexf", "<graph", "<html", "<kml", "<gpx", "<simconf", "<osm"})))) {
+    const std::string_view root = root_element(body);
+    if (root.ends_with("kml")) return Format::kml;
+    if (root.ends_with("gpx")) return Format::gpx;
+    if (root.ends_with("simconf")) return Format::cooja;
+    if (root.ends_with("gexf")) return Format::gexf;
+    if (root.ends_with("graphml")) return Format::graphml;
+    source.fail(LineCounter(source.text()).at(root.data() - source.text().data()),
+                "of XML formats only GraphML, GEXF, KML, GPX and Cooja's are read, and this is " +
+                    (root == "<osm" ? "OpenStreetMap's" : in_quotes(root.substr(root.empty() ? 0 : 1))));
   }
+  if (body.starts_with("$node_(") || body.starts_with("$ns_ "))
+    source.fail(0, "this is an ns-2 movement file, which is not read; list the nodes' places as id,x,y");
   if (is_k7(body)) return Format::k7;
   if (is_json(body) && !body.starts_with("[[blocks") && !body.starts_with("[\"blocks")) return Format::json;
   if (is_dot(body)) return Format::dot;
@@ -123,6 +122,13 @@ Format detect_format(const Source& source) {
   if (is_gml(body)) return Format::gml;
   // Only a model too broken to recognise is told by its name, so that its error speaks of TOML.
   return source.path().ends_with(".toml") && body.find('=') != kAbsent ? Format::model : Format::edge_table;
+}
+
+std::string_view name_of(Format format) {
+  constexpr std::array<std::string_view, 13> kNames{
+      "a model",    "a table", "Matrix Market", "GraphML",           "GEXF", "GML", "DOT", "Pajek", "JSON",
+      "a k7 trace", "KML",     "GPX",           "a Cooja simulation"};
+  return kNames.at(static_cast<std::size_t>(format));
 }
 
 }  // namespace starling

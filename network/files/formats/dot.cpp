@@ -1,175 +1,233 @@
-// Graphviz's DOT, parsed by its own library, cgraph. Nodes are named by their ids. A link goes the way that
+// Graphviz's DOT (graphviz.org/doc/info/lang.html). Nodes are named by their ids. A link goes the way that
 // its arrow is drawn. `weight` and `label` are for the layout, and are never a link's number.
+//
+// Graphviz's own parser is not used, because nothing bounds the time and memory that a short file costs it.
 
 #include <fmt/core.h>
-#include <graphviz/cgraph.h>
 
 #include <algorithm>
-#include <memory>
-#include <mutex>
+#include <deque>
+#include <map>
+#include <unordered_map>
 
-#include "base/spelling.hpp"
+#include "network/files/formats/dot_scanner.hpp"
 #include "network/files/formats/formats.hpp"
-#include "network/files/text/numbers.hpp"
 #include "network/files/text/words.hpp"
 
 namespace starling {
 namespace {
 
-using DotGraph = std::unique_ptr<Agraph_t, int (*)(Agraph_t*)>;
+/// The attributes of an edge that matter here. Each is unset until a statement gives it.
+struct DotAttributes {
+  std::optional<bool> invisible;
+  std::optional<std::string_view> direction;
+  std::string_view number;
+  const std::string_view* number_name = kNumberWords.end();  ///< The earlier, the likelier.
 
-/// cgraph's parser keeps its state in globals. One of these has it to itself, and leaves it as it found it.
-class DotParser {
+  void overlay(const DotAttributes& later) {
+    if (later.invisible) invisible = later.invisible;
+    if (later.direction) direction = later.direction;
+    if (later.number_name > number_name) return;
+    number = later.number;
+    number_name = later.number_name;
+  }
+};
+
+class DotFile {
  public:
-  DotParser() : lock_(mutex()), handler_(agseterrf(collect)), level_(agseterr(AGWARN)) {}
-  DotParser(const DotParser&) = delete;
-  ~DotParser() {
-    agseterrf(handler_);
-    agseterr(level_);
-  }
+  DotFile(Source& source, LinkList& links) : source_(source), links_(links), scanner_(source) {}
 
-  /// Every graph in the text, up to the first error.
-  std::vector<DotGraph> parse(std::string_view text) {
-    messages().clear();
-    agreadline(1);
-    std::vector<DotGraph> graphs;
-    while (Agraph_t* graph = agread(&text, &discipline_)) graphs.emplace_back(graph, agclose);
-    return graphs;
-  }
-
-  /// Errors and warnings of the last `parse`.
-  static std::string& messages() {
-    static std::string text;
-    return text;
-  }
-
-  /// The scanner stays inside a comment or string that `text` left open, even for the next file.
-  void close_what_is_open(std::string_view text) {
-    const std::string brackets(std::count(text.begin(), text.end(), '<'), '>');
-    for (const std::string_view closer :
-         {std::string_view("*/"), std::string_view("\""), std::string_view(brackets)}) {
-      if (!parse("graph {}").empty()) return;
-      parse(closer);
-    }
+  void read() {
+    strict_ = scanner_.take("strict");
+    directed_ = scanner_.take("digraph");
+    if (!directed_) scanner_.expect("graph");
+    if (scanner_.at_id()) scanner_.id();
+    read_body(groups_.emplace_back(), {}, 0);
+    if (scanner_.take("strict") || scanner_.take("graph") || scanner_.take("digraph"))
+      source_.fail(scanner_.line(), "a second graph; keep one in a file");
+    scanner_.expect("");
+    add_links();
   }
 
  private:
-  static std::mutex& mutex() {
-    static std::mutex one;
-    return one;
-  }
+  /// A stretch of `mentions_`.
+  using Stretch = std::pair<std::size_t, std::size_t>;
 
-  static int collect(char* message) {
-    messages() += message;
-    return 0;
-  }
+  /// The graph or a subgraph. One with a name may be opened again, and then has its nodes and defaults still.
+  struct Group {
+    std::vector<Stretch> members;
+    DotAttributes defaults;
+    std::map<std::string_view, Group*> named;
+  };
 
-  static int supply(void* channel, char* buffer, int size) {
-    auto& rest = *static_cast<std::string_view*>(channel);
-    const std::size_t count = rest.copy(buffer, size);
-    rest.remove_prefix(count);
-    return static_cast<int>(count);
-  }
+  /// One end of an edge statement: a subgraph, or else a list of nodes.
+  struct End {
+    const Group* group = nullptr;
+    Stretch nodes = {};
+  };
 
-  std::lock_guard<std::mutex> lock_;
-  agusererrf handler_;
-  agerrlevel_t level_;
-  Agiodisc_t input_{supply, AgIoDisc.putstr, AgIoDisc.flush};
-  Agdisc_t discipline_{&AgMemDisc, &AgIdDisc, &input_};
-};
+  struct Edge {
+    NodeId tail, head;
+    std::size_t line;
+    DotAttributes attributes;
+  };
 
-/// cgraph recurses into subgraphs with no limit of its own.
-void check_dot_depth(const Source& source) {
-  constexpr std::size_t kDeepest = 200;
-  std::size_t depth = 0;
-  bool quoted = false;
-  const std::string_view text = source.text();
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == '\\') {
-      ++i;
-    } else if (text[i] == '"') {
-      quoted = !quoted;
-    } else if (!quoted && text[i] == '}' && depth > 0) {
-      --depth;
-    } else if (!quoted && text[i] == '{' && ++depth > kDeepest) {
-      source.fail(0, fmt::format("nested deeper than the limit of {}", kDeepest));
+  void read_body(Group& group, DotAttributes defaults, std::size_t depth) {
+    if (depth == kMaxDepth)
+      source_.fail(scanner_.line(), fmt::format("nested deeper than the limit of {}", kMaxDepth));
+    const std::size_t first = mentions_.size();
+    scanner_.expect("{");
+    for (; !scanner_.take("}"); scanner_.take(";")) {
+      if (scanner_.take("edge")) {
+        group.defaults.overlay(read_attributes());
+      } else if (scanner_.take("node") || scanner_.take("graph")) {
+        read_attributes();
+      } else {
+        defaults.overlay(group.defaults);
+        read_statement(group, defaults, depth);
+      }
     }
+    if (mentions_.size() > first) group.members.emplace_back(first, mentions_.size());
   }
-}
 
-/// A warning counts too: it says, for one, that the name 2a was split into two nodes.
-[[noreturn]] void refuse_dot(const Source& source, std::string message) {
-  constexpr std::string_view kLine = " in line ";
-  message.resize(std::min(message.find('\n'), message.size()));
-  std::size_t line = 0;
-  if (const std::size_t at = message.find(kLine); at != std::string::npos) {
-    const std::size_t digits = at + kLine.size(), end = std::min(message.find(' ', digits), message.size());
-    line = whole_number(std::string_view(message).substr(digits, end - digits)).value_or(0);
-    message.erase(at, end - at);
+  /// A node, a subgraph, a chain of edges between such, or `name = value`.
+  void read_statement(Group& group, const DotAttributes& defaults, std::size_t depth) {
+    const std::size_t line = scanner_.line();
+    std::vector<End> ends;
+    do {
+      if (!scanner_.at_id()) {
+        Group& inner = open_subgraph(group);
+        read_body(inner, defaults, depth + 1);
+        ends.push_back({.group = &inner});
+        continue;
+      }
+      const std::size_t first = mentions_.size();
+      const std::string_view name = scanner_.id();
+      if (ends.empty() && scanner_.take("=")) {
+        scanner_.id();
+        return;
+      }
+      mention(name);
+      while (scanner_.take(",")) mention(scanner_.id());
+      ends.push_back({.nodes = {first, mentions_.size()}});
+    } while (scanner_.take(directed_ ? "->" : "--"));
+
+    const DotAttributes own = read_attributes();
+    for (std::size_t i = 1; i < ends.size(); ++i) {
+      const std::vector<NodeId> tails = nodes_of(ends[i - 1], line), heads = nodes_of(ends[i], line);
+      spend(tails.size() * heads.size(), line);
+      for (const NodeId tail : tails) {
+        for (const NodeId head : heads) edge({tail, head, line, defaults}).attributes.overlay(own);
+      }
+    }
+    if (ends.size() > 1) best_number_ = std::min({best_number_, own.number_name, defaults.number_name});
   }
-  if (const std::size_t colon = message.find(": "); colon != std::string::npos) message.erase(0, colon + 2);
-  source.fail(line, "not valid DOT: " + printable(message.substr(0, 200)));
-}
 
-/// The edges' attribute of that name, in any case.
-Agsym_t* edge_attribute(Agraph_t* graph, std::string_view word) {
-  Agsym_t* attribute = agnxtattr(graph, AGEDGE, nullptr);
-  while (attribute != nullptr && keyword(attribute->name) != word)
-    attribute = agnxtattr(graph, AGEDGE, attribute);
-  return attribute;
-}
-
-void add_dot_links(Source& source, Agraph_t* graph, LinkList& links) {
-  Agsym_t* const direction = edge_attribute(graph, "dir");
-  Agsym_t* const style = edge_attribute(graph, "style");
-  Agsym_t* number = nullptr;
-  for (const std::string_view word : kNumberWords) {
-    if (number == nullptr && word != "weight") number = edge_attribute(graph, word);
+  Group& open_subgraph(Group& parent) {
+    if (!scanner_.take("subgraph") || !scanner_.at_id()) return groups_.emplace_back();
+    Group*& group = parent.named[scanner_.id()];
+    if (group == nullptr) group = &groups_.emplace_back();
+    return *group;
   }
-  if (number == nullptr && links.needs_numbers())
-    source.fail(
-        0, "DOT's weight and label are for the layout; drop the flag, or give each edge a 'probability'");
 
-  std::size_t invisible = 0;
-  for (Agnode_t* node = agfstnode(graph); node != nullptr; node = agnxtnode(graph, node))
-    links.add_node(agnameof(node), 0);
-  for (Agnode_t* node = agfstnode(graph); node != nullptr; node = agnxtnode(graph, node)) {
-    for (Agedge_t* edge = agfstout(graph, node); edge != nullptr; edge = agnxtout(graph, edge)) {
-      const auto value = [&](Agsym_t* attribute) -> std::string_view {
-        return attribute != nullptr ? agxget(edge, attribute) : "";
-      };
-      if (value(style).starts_with("invis")) {
+  void mention(std::string_view name) {
+    const auto [entry, added] = nodes_.try_emplace(name, names_.size());
+    if (added) {
+      links_.add_node(name, scanner_.line());
+      names_.emplace_back(name);
+    }
+    mentions_.push_back(entry->second);
+    while (scanner_.take(":")) scanner_.id();  // a port
+  }
+
+  DotAttributes read_attributes() {
+    DotAttributes attributes;
+    while (scanner_.take("[")) {
+      while (!scanner_.take("]")) {
+        const std::string name = keyword(scanner_.id());
+        scanner_.expect("=");
+        const std::string_view value = scanner_.id();
+        if (name == "dir") attributes.direction = value;
+        if (name == "style") attributes.invisible = value.find("invis") != std::string_view::npos;
+        if (name == "label" && value == "TT" && names_.size() > 1 && names_.back().text.find(':') == 2)
+          source_.fail(scanner_.line(), "batadv-vis draws clients as nodes; run it with '-f jsondoc'");
+        if (const auto* word = std::find(kNumberWords.begin(), kNumberWords.end(), name); name != "weight")
+          attributes.overlay({.invisible = {}, .direction = {}, .number = value, .number_name = word});
+        if (!scanner_.take(",")) scanner_.take(";");
+      }
+    }
+    return attributes;
+  }
+
+  void spend(std::size_t links, std::size_t line) {
+    spent_ += links;
+    source_.check_implied(line, spent_, "link");
+  }
+
+  std::vector<NodeId> nodes_of(const End& end, std::size_t line) {
+    std::vector<NodeId> nodes;
+    for (const auto& [first, last] : end.group != nullptr ? end.group->members : std::vector{end.nodes})
+      nodes.insert(nodes.end(), mentions_.data() + first, mentions_.data() + last);
+    if (end.group != nullptr) spend(nodes.size(), line);
+    std::sort(nodes.begin(), nodes.end());
+    nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
+    return nodes;
+  }
+
+  /// In a strict graph, an edge that is given again is the same edge.
+  Edge& edge(const Edge& fresh) {
+    if (!strict_) return edges_.emplace_back(fresh);
+    const bool turned = !directed_ && fresh.head < fresh.tail;
+    const std::uint64_t low = turned ? fresh.head : fresh.tail, high = turned ? fresh.tail : fresh.head;
+    Edge*& known = by_ends_[low * kMaxNodes + high];
+    if (known == nullptr) known = &edges_.emplace_back(fresh);
+    return *known;
+  }
+
+  void add_links() {
+    if (best_number_ == kNumberWords.end() && links_.needs_numbers()) {
+      source_.fail(
+          0, "DOT's weight and label are for the layout; drop the flag, or give each edge a 'probability'");
+    }
+    std::size_t invisible = 0;
+    std::unordered_map<const char*, std::optional<double>> numbers;  // a default is read only once
+    for (const auto& [tail, head, line, attributes] : edges_) {
+      if (attributes.invisible.value_or(false)) {
         ++invisible;
         continue;
       }
-      const std::string tail = agnameof(agtail(edge)), head = agnameof(aghead(edge));
-      const std::string_view arrow = value(direction);
-      ListedLink link{tail, head,
-                      number != nullptr ? links.read_number(number->name, value(number), 0) : std::nullopt};
-      link.both_ways = arrow.empty() ? agisdirected(graph) == 0 : arrow == "both" || arrow == "none";
-      if (arrow == "back") std::swap(link.source, link.target);
-      links.add(link);
+      const std::string_view arrow = attributes.direction.value_or("");
+      ListedLink link{.both_ways = arrow.empty() ? !directed_ : arrow == "both" || arrow == "none",
+                      .line = line};
+      if (best_number_ != kNumberWords.end() && attributes.number_name == best_number_) {
+        const auto [number, added] = numbers.try_emplace(attributes.number.data());
+        if (added) number->second = links_.read_number(*best_number_, attributes.number, line);
+        link.number = number->second;
+      }
+      links_.add(link, names_[arrow == "back" ? head : tail], names_[arrow == "back" ? tail : head]);
     }
+    if (invisible > 0)
+      source_.note(0, fmt::format("dropped {}, there for the layout", counted(invisible, "invisible edge")));
   }
-  if (invisible > 0)
-    source.note(0, fmt::format("dropped {}, there for the layout", counted(invisible, "invisible edge")));
-}
+
+  Source& source_;
+  LinkList& links_;
+  DotScanner scanner_;
+  bool strict_ = false, directed_ = false;
+  std::unordered_map<std::string_view, NodeId> nodes_;
+  std::vector<NodeNames::Name> names_;
+  std::vector<NodeId> mentions_;  ///< Each node, every time that it is named.
+  std::deque<Group> groups_;
+  std::deque<Edge> edges_;
+  std::unordered_map<std::uint64_t, Edge*> by_ends_;
+  const std::string_view* best_number_ = kNumberWords.end();
+  std::size_t spent_ = 0;
+};
 
 }  // namespace
 
 void read_dot(Source& source, LinkList& links) {
-  check_dot_depth(source);
-  std::string text(source.text());
-  for (std::size_t i = 0; i < text.size(); ++i) {  // cgraph ends a comment only at LF
-    if (text[i] == '\r' && text[i + 1] != '\n') text[i] = '\n';
-  }
-  DotParser parser;
-  const std::vector<DotGraph> graphs = parser.parse(text);
-  const std::string messages = DotParser::messages();
-  parser.close_what_is_open(text);
-  if (!messages.empty() || graphs.empty()) refuse_dot(source, messages);
-  if (graphs.size() > 1) source.fail(0, "a second graph; keep one in a file");
-  add_dot_links(source, graphs[0].get(), links);
+  DotFile(source, links).read();
 }
 
 }  // namespace starling

@@ -36,12 +36,8 @@ std::optional<double> dictionary_number(const Source& source, std::string_view d
       if ((quote != '\'' && quote != '"') || !value.starts_with(quote) || !value.substr(1).starts_with(':'))
         continue;
       value = trim(value.substr(2, value.find_first_of(",}") - 2));
-      if (value.starts_with("np.") && value.ends_with(')')) {  // np.float64(0.5)
-        value.remove_suffix(1);
-        value.remove_prefix(value.find('(') + 1);
-      }
       if (value == "None") return std::nullopt;
-      if (const auto number = plain_number(value)) return number;
+      if (const auto number = program_number(value)) return number;
       source.fail(line, fmt::format("the {} {} is not a number", word, in_quotes(value)));
     }
   }

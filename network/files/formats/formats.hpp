@@ -32,17 +32,15 @@ inline const std::initializer_list<std::string_view> kNumberWords{
     "reliability", "quality", "weight", "number", "value"};
 
 /// The headings of a column of node names.
-inline const std::initializer_list<std::string_view> kNodeWords{"node",   "nodeid",   "nodename", "nodes",
-                                                                "mote",   "moteid",   "sensor",   "sensorid",
-                                                                "device", "deviceid", "id",       "name"};
+inline const std::initializer_list<std::string_view> kNodeWords{
+    "node",   "nodeid",   "nodename", "nodes", "mote",     "moteid",  "sensor",   "sensorid",
+    "device", "deviceid", "id",       "name",  "entityid", "station", "stationid"};
 
 // What the functions of the same names do with a path.
 
 NetworkFile read_network(Source& source, const ReadOptions& options);
-Readings read_readings(Source& source, const Graph& graph, bool allow_relays,
-                       const ColumnNames& columns = {});
-std::vector<Readings> read_series(Source& source, const Graph& graph, bool allow_relays,
-                                  const ColumnNames& columns = {});
+Readings read_readings(Source& source, const Graph& graph, const ReadingOptions& options);
+std::vector<Readings> read_series(Source& source, const Graph& graph, const ReadingOptions& options);
 std::vector<HostRow> read_hosts(Source& source, Ports ports = Ports::needed);
 
 }  // namespace starling

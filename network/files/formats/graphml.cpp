@@ -13,7 +13,7 @@ namespace {
 
 class GraphMl : XmlFile {
  public:
-  GraphMl(Source& source, LinkList& links) : XmlFile(source, "graphml"), source_(source), links_(links) {}
+  GraphMl(Source& source, LinkList& links) : XmlFile(source), source_(source), links_(links) {}
 
   void read() {
     const pugi::xml_node root = document_element();

@@ -4,7 +4,8 @@
 //   NetworkX     Node-link data; `directed` says which way. D3, Cytoscape and JSON Graph Format are alike.
 //   meshviewer   `source_tq` is the quality from source to target, and `target_tq` the other way.
 //   ffmap        Under `batadv`. Its `tq` is the inverse of a quality: 1 is perfect, and more is worse.
-//   OLSR         jsoninfo's `topology`. `linkQuality` is what lastHopIP hears of destinationIP, and
+//   batadv-vis   Its `jsondoc`: each node lists its `neighbors`, which hear it, with a `metric` like ffmap's
+//   `tq`. OLSR         jsoninfo's `topology`. `linkQuality` is what lastHopIP hears of destinationIP, and
 //                `neighborLinkQuality` the other way.
 //   zigbee2mqtt  The raw network map: the target hears the source, with an `lqi` up to 255. End devices are
 //                never asked, so the way back from their parent is missing.
@@ -13,6 +14,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "network/files/formats/formats.hpp"
 #include "network/files/formats/json_nodes.hpp"
@@ -22,9 +24,9 @@ namespace starling {
 namespace {
 
 const std::initializer_list<std::string_view> kJsonSourceWords{"source", "lasthopip", "sourceieeeaddr",
-                                                               "from", "src"};
+                                                               "from",   "src",       "router"};
 const std::initializer_list<std::string_view> kJsonTargetWords{"target", "destinationip", "targetieeeaddr",
-                                                               "to", "dst"};
+                                                               "to",     "dst",           "neighbor"};
 
 /// The names of a link's quality from source to target, and back.
 constexpr std::array<std::pair<std::string_view, std::string_view>, 3> kTwoQualities{
@@ -39,6 +41,8 @@ struct JsonGraph {
 
 /// OLSR's own `links` are only those of the node that was asked, so its `topology` comes first.
 void find_json_graphs(const Source& source, JsonValue value, std::vector<JsonGraph>& found) {
+  if (value["vis"].type() == JsonTree::Type::array)
+    return found.push_back({value, value["vis"], value["vis"]});
   const JsonValue lists = value["elements"] ? value["elements"] : value;
   for (const std::string_view word : {"topology", "links", "edges"}) {
     if (lists[word].type() != JsonTree::Type::array) continue;
@@ -60,12 +64,20 @@ void find_json_graphs(const Source& source, JsonValue value, std::vector<JsonGra
 class JsonGraphReader {
  public:
   JsonGraphReader(Source& source, const JsonGraph& graph, LinkList& links)
-      : source_(source), graph_(graph), links_(links), entries_(graph.links.items()) {}
+      : source_(source), graph_(graph), links_(links), entries_(graph.links.items()) {
+    if (!batman_) return;
+    for (const JsonValue node : std::exchange(entries_, {})) {
+      for (const JsonValue link : node["neighbors"].items()) entries_.push_back(link);
+    }
+  }
 
   void read() {
     const std::vector<JsonValue> ends = gather_ends();
     const JsonNodes nodes(source_, graph_.nodes, ends, links_);
-    const bool both_ways = links_work_both_ways();
+    // Where links have a quality each way, one with none is a cable or a tunnel.
+    const bool paired = std::any_of(entries_.begin(), entries_.end(), two_qualities);
+    if (paired) links_.default_to_one();
+    const bool both_ways = links_work_both_ways(paired);
     for (std::size_t i = 0; i < entries_.size(); ++i) {
       const JsonValue from = ends[2 * i], to = ends[2 * i + 1];
       if (nodes.empty()) {
@@ -77,7 +89,7 @@ class JsonGraphReader {
         refuse_or_drop(source ? to : from);
         continue;
       }
-      const bool end_device = nodes.entry(*source)["type"].text() == "EndDevice";
+      const bool end_device = nodes.is_end_device(*source);
       end_devices_ += end_device ? 1 : 0;
       add(entries_[i], nodes.name(*source), nodes.name(*target), both_ways || end_device);
     }
@@ -102,12 +114,12 @@ class JsonGraphReader {
     return ends;
   }
 
-  bool links_work_both_ways() {
-    const JsonValue directed = graph_.object["directed"];
+  bool links_work_both_ways(bool paired) {
+    const JsonValue directed = directed_;
     if (directed && directed.type() != JsonTree::Type::boolean)
       source_.fail(directed.line(), "'directed' must be true or false, without quotes");
     if (directed) return directed.text() == "false";
-    return keyword(graph_.object["type"].text()) == "networkgraph";
+    return paired || keyword(graph_.object["type"].text()) == "networkgraph";
   }
 
   static JsonValue member(JsonValue link, std::string_view word) {
@@ -125,7 +137,8 @@ class JsonGraphReader {
     for (const std::string_view word : kNumberWords) {
       if (const JsonValue value = member(link, word); !value.text().empty()) return number_in(value);
     }
-    if (const JsonValue tq = link["tq"]; tq && graph_.object.key() == "batadv") {
+    if (const JsonValue tq = link[batman_ ? "metric" : "tq"];
+        tq && (batman_ || graph_.object.key() == "batadv")) {
       const std::optional<double> cost = number_in(tq);
       return cost > 1 ? 1 / *cost : cost;
     }
@@ -139,21 +152,29 @@ class JsonGraphReader {
 
   static bool is_zigbee(JsonValue link) { return link["source"]["ieeeaddr"] || link["sourceieeeaddr"]; }
 
-  void add(JsonValue link, std::string_view source, std::string_view target, bool both_ways) {
-    for (const auto& [there, back] : kTwoQualities) {
+  /// The names of the link's qualities each way, if it has such.
+  static const std::pair<std::string_view, std::string_view>* two_qualities(JsonValue link) {
+    for (const auto& names : kTwoQualities) {
+      const auto& [there, back] = names;
       // The other names also occur alone, for a link's only number.
       const bool paired = there == "sourcetq" ? link.first_of({there, back}).type() != JsonTree::Type::null
                                               : member(link, there) && member(link, back);
-      if (!paired || member(link, "probability")) continue;
-      links_.add({.source = source,
-                  .target = target,
-                  .number = number_in(member(link, there)),
-                  .line = link.line()});
-      links_.add(
-          {.source = target, .target = source, .number = number_in(member(link, back)), .line = link.line()});
+      if (paired && !member(link, "probability")) return &names;
+    }
+    return nullptr;
+  }
+
+  void add(JsonValue link, std::string_view source, std::string_view target, bool both_ways) {
+    if (const auto* names = two_qualities(link)) {
+      const auto quality = [&](std::string_view name) {
+        const std::optional<double> number = number_in(member(link, name));
+        return links_.uses_numbers() ? number.value_or(0) : number;
+      };
+      links_.add({.source = source, .target = target, .number = quality(names->first), .line = link.line()});
+      links_.add({.source = target, .target = source, .number = quality(names->second), .line = link.line()});
       return;
     }
-    guessed_direction_ = guessed_direction_ || (!both_ways && !graph_.object["directed"] && !is_zigbee(link));
+    guessed_direction_ = guessed_direction_ || (!both_ways && !directed_ && !batman_ && !is_zigbee(link));
     has_costs_ = has_costs_ || link["cost"];
     links_.add({source, target, number_of(link), both_ways, link.line()});
   }
@@ -192,6 +213,8 @@ class JsonGraphReader {
   const JsonGraph& graph_;
   LinkList& links_;
   std::vector<JsonValue> entries_;
+  JsonValue directed_ = graph_.object["directed"];
+  bool batman_ = graph_.links.key() == "vis";
   NameList strangers_;
   std::size_t end_devices_ = 0;
   bool numbered_ = false, has_costs_ = false, guessed_direction_ = false, scaled_lqi_ = false;
@@ -203,6 +226,13 @@ void read_json_graph(Source& source, LinkList& links) {
   const JsonTree tree(source);
   std::vector<JsonGraph> graphs;
   find_json_graphs(source, tree.root(), graphs);
+  if (tree.root()["features"])
+    source.fail(0, "this is GeoJSON, a list of positions; give the radios' range with --range");
+  if (tree.documents().items().size() > 1) {
+    source.fail(
+        tree.documents().items()[1].line(),
+        "a second JSON value: JSON lines are not read as a graph; batadv-vis writes one with '-f jsondoc'");
+  }
   if (graphs.empty())
     source.fail(0, "this JSON is no graph: it has no list of 'links', 'edges' or 'topology'");
   if (graphs.size() > 1) {

@@ -11,8 +11,8 @@
 namespace starling {
 namespace {
 
-const std::initializer_list<std::string_view> kJsonIdWords{"id",  "nodeid", "ieeeaddr",
-                                                           "key", "name",   "label"};
+const std::initializer_list<std::string_view> kJsonIdWords{"id",   "nodeid", "ieeeaddr", "key",
+                                                           "name", "label",  "primary"};
 
 /// meshviewer also lists the nodes that are switched off, with no links.
 std::vector<JsonValue> online_nodes(Source& source, JsonValue list, const std::vector<JsonValue>& ends) {
@@ -65,6 +65,7 @@ JsonNodes::JsonNodes(Source& source, JsonValue list, const std::vector<JsonValue
                                                                  : json_name(node);
     if (id.empty()) source.fail(node.line(), "the node has no 'id'");
     nodes_.add(id, json_name(node["friendlyname"]), node.line());
+    end_devices_.push_back(node["type"].text() == "EndDevice");
   }
   nodes_.declare_to(links);
   const auto is_found = [&](JsonValue end) { return find(end).has_value(); };
@@ -85,8 +86,8 @@ JsonNodes::JsonNodes(Source& source, JsonValue list, const std::vector<JsonValue
 }
 
 void JsonNodes::add_aliases(std::size_t index) {
-  for (const std::string_view word :
-       {"localaddresses", "addresses", "nodeid", "mac", "networkaddress", "name", "label", "hostname"}) {
+  for (const std::string_view word : {"localaddresses", "addresses", "nodeid", "mac", "networkaddress",
+                                      "name", "label", "hostname", "secondary"}) {
     const JsonValue member = json_members(entries_[index])[word];
     for (const JsonValue alias :
          member.type() == JsonTree::Type::array ? member.items() : std::vector{member}) {

@@ -24,13 +24,15 @@ class JsonNodes {
   /// position.
   std::optional<std::size_t> find(JsonValue end) const;
   std::string_view name(std::size_t index) const { return nodes_.name(index); }
-  JsonValue entry(std::size_t index) const { return entries_[index]; }
+  /// Zigbee's word for a node that routes nothing.
+  bool is_end_device(std::size_t index) const { return end_devices_[index]; }
 
  private:
   void add_aliases(std::size_t index);
 
   DeclaredNodes nodes_;
   std::vector<JsonValue> entries_;
+  std::vector<bool> end_devices_;
   std::unordered_map<std::string_view, std::optional<std::size_t>> aliases_;  ///< None if two nodes share it.
   bool by_position_ = false;
 };

@@ -13,7 +13,7 @@
 
 #include "network/files/formats/detect.hpp"
 #include "network/files/formats/formats.hpp"
-#include "network/files/formats/values.hpp"
+#include "network/files/readings/values.hpp"
 #include "network/files/text/table.hpp"
 #include "network/files/text/times.hpp"
 #include "network/files/text/words.hpp"

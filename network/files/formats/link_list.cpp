@@ -20,40 +20,27 @@ bool only_selects(const ReadOptions& options) {
 
 }  // namespace
 
-bool LinkList::keeps(const ListedLink& link) {
-  if (!link.number) {
-    unnumbered_.add(link.line);
-    return !needs_numbers();
-  }
-  const double number = *link.number;
-  if (!std::isfinite(number)) source_.fail(link.line, "the link's number is not finite");
-  numbered_.add(link.line);
+void LinkList::check_number(double number, std::size_t line) {
+  if (!std::isfinite(number)) source_.fail(line, "the link's number is not finite");
+  numbered_.add(line);
+  least_ = std::min(least_, number);
   if (number < 0 || number > 1) {
     if (options_.radio && !only_selects(options_)) {
       source_.fail(
-          link.line,
+          line,
           fmt::format("with --radio a link's number is its chance of delivery, and {} is outside 0..1; "
                       "a --min-probability below 0, or of 1 or more, makes the numbers only select links",
                       number));
     }
     if (options_.as_probabilities && !options_.radio)
-      source_.fail(link.line, fmt::format("the probability {} is outside 0..1", number));
-    improbable_.add(link.line);
+      source_.fail(line, fmt::format("the probability {} is outside 0..1", number));
+    improbable_.add(line);
   }
-  if (number == 0) {
-    zeros_.add(link.line);
-    return false;
-  }
-  if (options_.min_probability && number < *options_.min_probability) {
-    weak_.add(link.line);
-    return false;
-  }
-  return true;
 }
 
 std::optional<double> LinkList::read_number(std::string_view name, std::string_view text,
                                             std::size_t line) const {
-  const std::optional<double> number = plain_number(trim(text));
+  const std::optional<double> number = program_number(trim(text));
   if (!number && uses_numbers() && !trim(text).empty())
     source_.fail(line, fmt::format("the {} {} is not a number", name, in_quotes(text)));
   return number;
@@ -84,18 +71,50 @@ void LinkList::add(const ListedLink& link, const NodeNames::Name& source, const 
   const Link listed = options_.rows == MatrixRows::listen ? Link{to, from} : Link{from, to};
   const bool mirrored = (link.both_ways || options_.undirected) && from != to;
   if (options_.as_weights || !uses_numbers()) {
-    weights_.add(listed, link.number);
-    if (mirrored) weights_.add({listed.target, listed.source}, link.number);
+    const auto weight = options_.as_weights && defaults_to_one_ ? link.number.value_or(1) : link.number;
+    weights_.add(listed, weight);
+    if (mirrored) weights_.add({listed.target, listed.source}, weight);
   }
   if (from == to) return self_loops_.add(link.line);
-  if (!keeps(link)) return;
-  links_.push_back(listed);
-  if (mirrored) links_.push_back({listed.target, listed.source});
+  const double number = link.number.value_or(1);
+  std::vector<Link>* list = &links_;
+  if (link.number) {
+    check_number(number, link.line);
+  } else {
+    unnumbered_.add(link.line);
+    if (needs_numbers() && !defaults_to_one_) return;
+    if (options_.radio && !defaults_to_one_) list = &without_number_;
+  }
+  if (number == 0) {
+    zeros_.add(link.line);
+    if (options_.min_probability > 0) return;
+    list = &at_zero_;
+  } else if (options_.min_probability > number) {
+    return weak_.add(link.line);
+  }
+  list->push_back(listed);
+  if (mirrored) list->push_back({listed.target, listed.source});
   if (options_.as_probabilities || options_.radio)
-    probabilities_.resize(links_.size(),
-                          options_.radio && only_selects(options_) ? 1 : link.number.value_or(1));
-  if (links_.size() > kMaxLinks)
+    probabilities_.resize(links_.size(), options_.radio && only_selects(options_) ? 1 : number);
+  if (links_.size() + at_zero_.size() + without_number_.size() > kMaxLinks)
     source_.fail(link.line, fmt::format("more links than the limit of {}", kMaxLinks));
+}
+
+void LinkList::settle() {
+  const auto keep = [&](const std::vector<Link>& waiting, Tally& tally, std::string_view why) {
+    links_.insert(links_.end(), waiting.begin(), waiting.end());
+    if (options_.radio) probabilities_.resize(links_.size(), 1);
+    if (!waiting.empty() && numbered_.count > 0)
+      source_.note(tally.line, fmt::format("took {} {}", counted(tally.count, "link"), why));
+    tally = {};
+  };
+  // As a chance or a weight 0 is no link, but as a level in decibels it is a good one.
+  const bool levels = options_.min_probability && std::min(*options_.min_probability, least_) < 0;
+  if (!at_zero_.empty() && levels && (options_.radio || !options_.as_probabilities))
+    keep(at_zero_, zeros_, "with the number 0 for links, since the numbers are levels that go below 0");
+  // A list may give numbers to its lossy links only. But where over three quarters have one, it was lost.
+  if (!needs_numbers() && (!options_.radio || defaults_to_one_ || 3 * unnumbered_.count >= numbered_.count))
+    keep(without_number_, unnumbered_, "with no number to deliver everything");
 }
 
 void LinkList::check_numbers() const {
@@ -123,12 +142,7 @@ void LinkList::write_notes(std::size_t repeats) {
                  "this link names a node that the list of nodes lacks; such nodes are added");
   if (!options_.as_weights) dropped(self_loops_, "self-loop", "");
   dropped(zeros_, "link", " with the number 0");
-  if (needs_numbers()) {
-    dropped(unnumbered_, "link", " with no number");
-  } else if (options_.radio && numbered_.count > 0 && unnumbered_.count > 0) {
-    source_.note(unnumbered_.line, fmt::format("took {} with no number to deliver everything",
-                                               counted(unnumbered_.count, "link")));
-  }
+  if (!defaults_to_one_) dropped(unnumbered_, "link", " with no number");
   if (weak_.count > 0)
     source_.note(0,
                  fmt::format("dropped {} below {}", counted(weak_.count, "link"), *options_.min_probability));
@@ -147,6 +161,7 @@ void LinkList::write_notes(std::size_t repeats) {
 
 Network LinkList::finish() {
   if (names_.size() == 0) source_.fail(0, "the file lists no nodes or links");
+  settle();
   check_numbers();
   std::vector<std::string> names = names_.number_nodes(links_);
   Graph graph(names_.size(), links_, std::move(names));

@@ -10,9 +10,9 @@ namespace starling {
 
 /// A link as a file lists it.
 struct ListedLink {
-  std::string_view source;
-  std::string_view target;
-  std::optional<double> number;
+  std::string_view source = {};
+  std::string_view target = {};
+  std::optional<double> number = {};
   bool both_ways = false;
   std::size_t line = 0;
 };
@@ -38,6 +38,9 @@ class LinkList {
   /// The value of a link's attribute `name`. Text that is no number is an error only if numbers are used.
   std::optional<double> read_number(std::string_view name, std::string_view text, std::size_t line) const;
 
+  /// For a format in which a link with no number has the number 1.
+  void default_to_one() { defaults_to_one_ = true; }
+
   /// A node that may have no links.
   void add_node(std::string_view name, std::size_t line) { names_.add(NodeNames::Name(name), line); }
   /// For formats that list their nodes before their links: refuses a repeat, and has links to others noted.
@@ -61,7 +64,8 @@ class LinkList {
     void add(std::size_t at) { line = count++ == 0 ? at : line; }
   };
 
-  bool keeps(const ListedLink& link);
+  void check_number(double number, std::size_t line);
+  void settle();
   void check_numbers() const;
   void write_notes(std::size_t repeats);
 
@@ -72,7 +76,9 @@ class LinkList {
   std::vector<Link> links_;
   std::vector<double> probabilities_;
   Tally self_loops_, numbered_, unnumbered_, zeros_, weak_, improbable_, undeclared_;
-  bool declares_nodes_ = false;
+  std::vector<Link> at_zero_, without_number_;  ///< Until `settle`: only the whole file shows what they mean.
+  double least_ = 0;
+  bool declares_nodes_ = false, defaults_to_one_ = false;
 };
 
 }  // namespace starling

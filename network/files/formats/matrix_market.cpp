@@ -71,6 +71,7 @@ void read_matrix_market(Source& source, LinkList& links) {
   if (nodes != read_count(source, row, 1))
     source.fail(size_line, "the matrix is not square, so it is no graph's adjacency matrix");
   if (nodes > kMaxNodes) source.fail(size_line, fmt::format("more nodes than the limit of {}", kMaxNodes));
+  source.check_implied(size_line, nodes, "node");
   const std::size_t entries = !banner.dense      ? read_count(source, row, 2)
                               : banner.symmetric ? nodes * (nodes + 1) / 2
                                                  : nodes * nodes;

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
-#include "network/files/formats/declared_nodes.hpp"
 #include "network/files/formats/formats.hpp"
 #include "network/files/text/numbers.hpp"
 #include "network/files/text/rows.hpp"
@@ -17,9 +17,10 @@ namespace {
 class PajekFile {
  public:
   PajekFile(Source& source, LinkList& links)
-      : source_(source), links_(links), scanner_(source, source.text(), 1, kBlanks), nodes_(source) {}
+      : source_(source), links_(links), scanner_(source, source.text(), 1, kBlanks) {}
 
   void read() {
+    links_.default_to_one();
     more_ = scanner_.next(row_);
     if (keyword(row_[0]) == "network") more_ = scanner_.next(row_);
     if (!more_ || keyword(row_[0]) != "vertices")
@@ -62,32 +63,37 @@ class PajekFile {
     count_ = whole_number(row_[1]).value_or(SIZE_MAX);
     if (count_ > kMaxNodes)
       source_.fail(line, fmt::format("'*Vertices' needs their number, up to the limit of {}", kMaxNodes));
+    source_.check_implied(line, count_, "node");
     two_mode_ = whole_number(row_[2]).has_value();
     std::map<std::size_t, std::string_view> labels;
     while (next_in_section()) {
       if (!labels.emplace(vertex(0), trim(row_[1])).second)
         source_.fail(row_.line, fmt::format("a second vertex has the number {}", row_[0]));
     }
+    std::set<std::string_view> distinct;
+    for (const auto& [index, label] : labels) distinct.insert(label);
+    distinct.erase("");
+    if (!distinct.empty() && distinct.size() < count_)
+      source_.note(0, "some labels are missing or repeated, so the nodes are named by their ids");
     for (std::size_t index = 0; index < count_; ++index) {
-      const auto label = labels.find(index);
-      nodes_.add(std::to_string(index + 1), std::string(label == labels.end() ? "" : label->second), line);
+      names_.push_back(distinct.size() == count_ ? std::string(labels[index]) : std::to_string(index + 1));
+      links_.add_node(names_.back(), line);
     }
-    nodes_.declare_to(links_);
   }
 
   void read_links(std::string_view section) {
     const bool both_ways = section.starts_with("edges");
     while (next_in_section()) {
       if (row_[0].ends_with(':')) row_.cells.erase(row_.cells.begin());  // the number of a relation
-      const std::string_view from = nodes_.name(vertex(0));
+      const std::string_view from = names_[vertex(0)];
       if (section.ends_with("list")) {
         for (std::size_t column = 1; column < row_.width(); ++column)
-          links_.add({from, nodes_.name(vertex(column)), std::nullopt, both_ways, row_.line});
+          links_.add({from, names_[vertex(column)], std::nullopt, both_ways, row_.line});
       } else {
         // Words for drawing, such as "c Blue", may follow the number or stand in its place.
         const auto number =
             looks_numeric(row_[2]) ? links_.read_number("weight", row_[2], row_.line) : std::nullopt;
-        links_.add({from, nodes_.name(vertex(1)), number, both_ways, row_.line});
+        links_.add({from, names_[vertex(1)], number, both_ways, row_.line});
       }
     }
   }
@@ -101,8 +107,8 @@ class PajekFile {
         const std::optional<double> number = plain_number(cell);
         if (!number) source_.fail(row_.line, fmt::format("{} is not a number", in_quotes(cell)));
         if (*number != 0 && entries < count_ * count_) {
-          links_.add({.source = nodes_.name(entries / count_),
-                      .target = nodes_.name(entries % count_),
+          links_.add({.source = names_[entries / count_],
+                      .target = names_[entries % count_],
                       .number = number,
                       .line = row_.line});
         }
@@ -124,7 +130,7 @@ class PajekFile {
   Source& source_;
   LinkList& links_;
   RowScanner scanner_;
-  DeclaredNodes nodes_;
+  std::vector<std::string> names_;
   Row row_;
   bool more_ = false;
   bool two_mode_ = false;

@@ -45,7 +45,7 @@ struct PositionColumns {
 PositionColumns headed_position_columns(Source& source, const Table& table) {
   const Row& header = *table.header();
   PositionColumns columns{only_column(source, header, kNodeWords)};
-  columns.degrees = find_column(header, kLatitudeWords) && find_column(header, kLongitudeWords);
+  columns.degrees = heads_degrees(header);
   columns.x = only_column(source, header, columns.degrees ? kLongitudeWords : kXWords).value();
   columns.y = only_column(source, header, columns.degrees ? kLatitudeWords : kYWords).value();
   columns.z = only_column(source, header, kZWords);
@@ -152,6 +152,8 @@ void read_places(Source& source, const ColumnNames& names, FieldModel& field) {
     return choice.has_headings() ? choice.is_header(row) : heads_positions(row);
   });
   if (table.sample().empty()) source.fail(0, "the file lists no positions");
+  if (source.is_rewritten() && !table.header())
+    source.fail(0, "--range is for positions, and no members are named x and y, or latitude and longitude");
   const PositionColumns columns = position_columns(source, table, choice);
   const std::size_t width = table.sample().back().width();
 
@@ -167,23 +169,25 @@ void read_places(Source& source, const ColumnNames& names, FieldModel& field) {
     if (nodes.size() == keys.size()) {
       source.fail(row.line,
                   fmt::format("node {} has a second position; --range needs a row for each node, not "
-                              "for each link",
-                              in_quotes(name)));
+                              "for each link; if another column tells the nodes apart, choose it with {}",
+                              in_quotes(name), kPositionsUsage));
     }
     if (!table.header() && choice.empty() && row.width() != width)
       source.fail(row.line, fmt::format("{} where other rows have {}", counted(row.width(), "cell"), width));
-    const auto coordinate = [&](std::size_t column, double limit) {
+    const auto coordinate = [&](std::size_t column, double limit, std::string_view hemispheres) {
       if (row[column].empty())
         source.fail(row.line, fmt::format("node {} lacks a coordinate", in_quotes(name)));
-      const double value = numbers.read(row[column], row.line);
+      const auto angle =
+          columns.degrees && column != columns.z ? read_degrees(row[column], hemispheres) : std::nullopt;
+      const double value = angle ? *angle : numbers.read(row[column], row.line);
       if (std::abs(value) > limit)
         source.fail(row.line, fmt::format("the coordinate {} is outside -{}..{}", value, limit, limit));
       return value;
     };
     keys.push_back({key, key});
-    listed.push_back({coordinate(columns.x, columns.degrees ? 360 : kMaxCoordinate),
-                      coordinate(columns.y, columns.degrees ? 90 : kMaxCoordinate),
-                      columns.z ? coordinate(*columns.z, kMaxCoordinate) : 0});
+    listed.push_back({coordinate(columns.x, columns.degrees ? 360 : kMaxCoordinate, "EW"),
+                      coordinate(columns.y, columns.degrees ? 90 : kMaxCoordinate, "NS"),
+                      columns.z ? coordinate(*columns.z, kMaxCoordinate, "") : 0});
   }
   numbers.finish();
   field.names = nodes.number_nodes(keys);
@@ -206,8 +210,17 @@ void refuse_bad_flag(const Source& source, const FieldModel& field) {
 }  // namespace
 
 bool heads_positions(const Row& row) {
-  return (find_column(row, kXWords) && find_column(row, kYWords)) ||
-         (find_column(row, kLatitudeWords) && find_column(row, kLongitudeWords));
+  return (find_column(row, kXWords) && find_column(row, kYWords)) || heads_degrees(row);
+}
+
+bool heads_degrees(const Row& row) {
+  return find_column(row, kLatitudeWords) && find_column(row, kLongitudeWords);
+}
+
+bool heads_coordinate(std::string_view heading) {
+  const std::string word = keyword(heading);
+  return is_one_of(word, kXWords) || is_one_of(word, kYWords) || is_one_of(word, kZWords) ||
+         is_one_of(word, kLatitudeWords) || is_one_of(word, kLongitudeWords);
 }
 
 Network field_from_file(Source& source, FieldModel field, const ReadOptions& options) {
@@ -245,7 +258,11 @@ Network read_positions(Source& source, const ReadOptions& options) {
                 "--as-probabilities is for graph files; --shadowing, --power-spread or --edge make positions "
                 "a model");
   refuse_bad_flag(source, field);
-  return draw_field(field, 0);
+  try {
+    return draw_field(field, 0);
+  } catch (const InputError& error) {
+    source.fail(0, fmt::format("{}; lower --range", error.what()));
+  }
 }
 
 }  // namespace starling

@@ -7,16 +7,12 @@
 
 namespace starling {
 
-XmlFile::XmlFile(const Source& source, std::string_view root) : file_(source), lines_(source.text()) {
+XmlFile::XmlFile(const Source& source) : file_(source), lines_(source.text()) {
   const std::string_view text = source.text();
   const pugi::xml_parse_result parsed =
       document_.load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (!parsed)
     source.fail(lines_.at(parsed.offset), fmt::format("not well-formed XML: {}", parsed.description()));
-  if (tag(document_element()) != root) {
-    fail(document_element(), fmt::format("of XML formats only GraphML and GEXF are read, and this is {}",
-                                         in_quotes(document_element().name())));
-  }
 }
 
 std::string_view XmlFile::tag(pugi::xml_node element) {

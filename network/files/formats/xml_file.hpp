@@ -7,11 +7,10 @@
 
 namespace starling {
 
-/// What the readers of GraphML and GEXF share. Every error names its element's line.
+/// What the readers of XML formats share. Every error names its element's line.
 class XmlFile {
  public:
-  /// Refuses a file whose outermost element is not `root`.
-  XmlFile(const Source& source, std::string_view root);
+  explicit XmlFile(const Source& source);
 
   /// Without a namespace prefix.
   static std::string_view tag(pugi::xml_node element);

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <unordered_map>
 
+#include "network/files/text/rows.hpp"
 #include "network/files/text/words.hpp"
 
 namespace starling {
@@ -36,9 +37,15 @@ class JsonTree::Builder final : public nlohmann::json::json_sax_t {
       : source_(source), tree_(tree), at_(source.text().data()), lines_(source.text()) {}
 
   void build() {
-    const char* end = at_ + source_.text().size();
-    nlohmann::json::sax_parse(Cursor{&at_}, Cursor{&end}, this, nlohmann::json::input_format_t::json,
-                              /*strict=*/true, /*ignore_comments=*/true);
+    const std::string_view text = trim(source_.text());
+    const char* end = text.data() + text.size();
+    open_.push_back(tree_.entries_.size());
+    tree_.entries_.push_back({.type = Type::array});
+    do {
+      nlohmann::json::sax_parse(Cursor{&at_}, Cursor{&end}, this, nlohmann::json::input_format_t::json,
+                                /*strict=*/false, /*ignore_comments=*/true);
+    } while (!after_comments({at_, end}).empty());
+    leave();
   }
 
   bool null() override { return add(Type::null, ""); }
@@ -86,9 +93,8 @@ class JsonTree::Builder final : public nlohmann::json::json_sax_t {
   }
 
   bool enter(Type type) {
-    constexpr std::size_t kDeepest = 200;
-    if (open_.size() == kDeepest)
-      source_.fail(line(), fmt::format("nested deeper than the limit of {}", kDeepest));
+    if (open_.size() > kMaxDepth)
+      source_.fail(line(), fmt::format("nested deeper than the limit of {}", kMaxDepth));
     open_.push_back(tree_.entries_.size());
     return add(type, "");
   }

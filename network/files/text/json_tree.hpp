@@ -55,7 +55,10 @@ class JsonTree {
   explicit JsonTree(const Source& source);
   JsonTree(const JsonTree&) = delete;
 
-  Value root() const { return {this, 1}; }
+  /// A list of the values in the file: one, or for JSON lines many.
+  Value documents() const { return {this, 1}; }
+  /// The first of them.
+  Value root() const { return {this, 2}; }
 
  private:
   class Builder;

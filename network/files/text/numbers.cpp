@@ -80,6 +80,14 @@ std::optional<double> plain_number(std::string_view text) {
   return value;
 }
 
+std::optional<double> program_number(std::string_view text) {
+  if ((text.starts_with("np.") || text.starts_with("NP.")) && text.ends_with(')')) {
+    text.remove_suffix(1);
+    text.remove_prefix(text.find('(') + 1);
+  }
+  return plain_number(text);
+}
+
 std::optional<std::size_t> whole_number(std::string_view text) {
   std::size_t number = 0;
   const auto [stop, error] = std::from_chars(text.data(), text.data() + text.size(), number);
@@ -95,6 +103,39 @@ std::optional<double> likely_number(std::string_view cell) {
 bool looks_numeric(std::string_view cell) {
   if (cell.ends_with('%')) cell.remove_suffix(1);
   return spelled_number(cell).has_value();
+}
+
+std::optional<double> read_degrees(std::string_view cell, std::string_view hemispheres) {
+  constexpr std::size_t kLongest = 60;
+  if (cell.size() > kLongest || looks_numeric(cell)) return std::nullopt;
+  std::string text(trim(cell));
+  if (text.ends_with('s') && text.find('m') == std::string::npos) return std::nullopt;  // south, or seconds?
+  for (const std::string_view mark :
+       {"°", "º", "˚", "'", "′", "’", "\"", "″", "”", ":", "deg", "d", "m", "s"}) {
+    for (std::size_t at = 0; (at = text.find(mark)) != std::string::npos;) text.replace(at, mark.size(), " ");
+  }
+  if (text.starts_with("\u2212")) text.replace(0, 3, "-");
+  std::replace(text.begin(), text.end(), ',', '.');
+  std::string_view rest = trim(text);
+  bool negative = rest.starts_with('-') || rest.starts_with(hemispheres[1]);
+  if (negative || rest.starts_with('+') || rest.starts_with(hemispheres[0])) {
+    rest.remove_prefix(1);
+  } else if (rest.ends_with(hemispheres[0]) || rest.ends_with(hemispheres[1])) {
+    negative = rest.ends_with(hemispheres[1]);
+    rest.remove_suffix(1);
+  }
+  double degrees = 0;
+  for (const double per_degree : {1, 60, 3600}) {
+    rest = trim(rest);
+    const std::string_view part = rest.substr(0, rest.find(' '));
+    const std::optional<double> number = plain_number(part);
+    if (!number || !is_digit(part[0]) || (per_degree > 1 && *number > 60)) break;
+    degrees += *number / per_degree;
+    rest.remove_prefix(part.size());
+    if (trim(rest).empty()) return negative ? -degrees : degrees;
+    if (!whole_number(part)) break;
+  }
+  return std::nullopt;
 }
 
 double NumberReader::read(std::string_view cell, std::size_t line) {

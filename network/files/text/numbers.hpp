@@ -11,6 +11,9 @@ namespace starling {
 /// A number as programs write it, with a decimal point. Infinities and NaN count.
 std::optional<double> plain_number(std::string_view text);
 
+/// The same, or inside the call that NumPy 2 prints: np.float64(0.5), which NetworkX's GML has in capitals.
+std::optional<double> program_number(std::string_view text);
+
 /// Digits and nothing else.
 std::optional<std::size_t> whole_number(std::string_view text);
 
@@ -19,6 +22,10 @@ std::optional<double> likely_number(std::string_view cell);
 
 /// Whether a cell holds a number in any spelling that NumberReader knows.
 bool looks_numeric(std::string_view cell);
+
+/// An angle with minutes, seconds or a hemisphere: 10°30'15"N, N 10 30.25, -10:30:15, 10.5N. `hemispheres` is
+/// "NS" or "EW". None for a plain number, or for any other text.
+std::optional<double> read_degrees(std::string_view cell, std::string_view hemispheres);
 
 /// Reads the numbers of one table. They may have a decimal comma or grouped digits, so "1,234" means
 /// nothing until the rest of the table has shown which.

@@ -71,6 +71,15 @@ bool is_comment(std::string_view line) {
                     {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"});
 }
 
+std::string_view after_comments(std::string_view text) {
+  for (text = trim(text);;) {
+    const std::size_t end = text.starts_with("/*") ? text.find("*/", 2) : std::string_view::npos;
+    if (end == std::string_view::npos && !is_comment(text.substr(0, kMaxNameBytes))) return text;
+    text = trim(text.substr(
+        end != std::string_view::npos ? end + 2 : std::min(text.find_first_of("\r\n"), text.size())));
+  }
+}
+
 std::size_t Row::width() const {
   std::size_t count = cells.size();
   while (count > 0 && cells[count - 1].empty()) --count;

@@ -59,4 +59,7 @@ class RowScanner {
 /// Whether a trimmed line is a comment: it starts with #, % or //.
 bool is_comment(std::string_view line);
 
+/// The text from its first line that is neither blank nor a comment, such as those or one in /* */.
+std::string_view after_comments(std::string_view text);
+
 }  // namespace starling

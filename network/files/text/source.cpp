@@ -57,8 +57,19 @@ std::string gunzip(const Source& source, std::string_view packed, std::size_t li
 }
 
 void refuse_containers(const Source& source, std::string_view bytes) {
+  for (const auto& [magic, kind] : {std::pair{"\0\0\x27\x0A\0\0"sv, "a shapefile"},
+                                    {"SQLite format 3\0"sv, "an SQLite database or a GeoPackage"},
+                                    {"PAR1\x15"sv, "a Parquet file"},
+                                    {"\x89HDF"sv, "an HDF5 or NetCDF file"},
+                                    {"CDF\x01"sv, "a NetCDF file"},
+                                    {"\x93NUMPY"sv, "a NumPy array"},
+                                    {"MATLAB 5.0 MAT"sv, "a MATLAB file"}}) {
+    if (bytes.starts_with(magic))
+      source.fail(0, fmt::format("this is {}, which is not read; export it as CSV", kind));
+  }
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    source.fail(0, "this is a spreadsheet or a zip archive; save the table as CSV, or unpack it");
+    source.fail(0,
+                "this is a spreadsheet or a zip archive, such as KMZ; save the table as CSV, or unpack it");
   }
   if (bytes.starts_with("\xFD"
                         "7zXZ") ||
@@ -118,19 +129,42 @@ Source::Source(std::string path, std::string bytes, std::size_t limit) : path_(s
   if (text_.ends_with('\x1A')) text_.pop_back();  // the end-of-file mark of DOS
 }
 
+void Source::rewrite(std::string text, std::vector<std::size_t> lines) {
+  text_ = normalised(std::move(text));
+  file_lines_ = std::move(lines);
+}
+
+std::size_t Source::file_line(std::size_t line) const {
+  return line == 0 || line > file_lines_.size() ? line : file_lines_[line - 1];
+}
+
 void Source::fail(std::size_t line, std::string_view cause) const {
-  throw InputError(path_, line, cause);
+  throw InputError(path_, file_line(line), cause);
 }
 
 void Source::note(std::size_t line, std::string_view remark) {
-  notes_.emplace_back(InputError(path_, line, remark).what());
+  notes_.emplace_back(InputError(path_, file_line(line), remark).what());
+}
+
+void Source::check_implied(std::size_t line, std::size_t count, std::string_view noun) const {
+  if (count <= text_.size() + kMaxImplied) return;
+  fail(line, fmt::format("this implies {}, and the limit is {} more than the file has bytes",
+                         counted(count, noun), kMaxImplied));
 }
 
 std::size_t LineCounter::at(std::size_t offset) {
   offset = std::min(offset, text_.size());
-  if (offset < offset_) *this = LineCounter(text_);
-  line_ += line_at(text_.substr(offset_), offset - offset_) - 1;
-  offset_ = offset;
+  const std::size_t block = std::min(offset / kBlock, block_lines_.size() - 1);
+  if (offset < offset_ || block * kBlock > offset_) {
+    offset_ = block * kBlock;
+    line_ = block_lines_[block];
+  }
+  while (offset_ < offset) {
+    const std::size_t step = std::min(offset - offset_, kBlock - offset_ % kBlock);
+    line_ += line_at(text_.substr(offset_), step) - 1;
+    offset_ += step;
+    if (offset_ == block_lines_.size() * kBlock) block_lines_.push_back(line_);
+  }
   return line_;
 }
 

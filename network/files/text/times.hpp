@@ -1,15 +1,40 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string_view>
 
 namespace starling {
 
-/// Seconds since 1970 for a date written year first, with or without a time of day and a zone:
-/// "2024-05-01", "2024/05/01 10:00", "2024-05-01T10:00:01.5+02:00". For a time of day alone, since midnight.
+inline constexpr double kSecondsPerDay = 86400;
+
+enum class TimeForm {
+  /// A date, a time of day or both, with or without a zone: "2024-05-01T10:00:01.5+02:00", "1 May 2024",
+  /// "01.05.24 10:00", "5/1/2024 10:00 PM". The two differ only for a date such as the last.
+  day_first,
+  month_first,
+  compact,    ///< 20240501, and on to 20240501100001.
+  unix_time,  ///< Between 2000 and 2040, in seconds or in milli-, micro- or nanoseconds.
+  number,
+};
+
+/// The likeliest first.
+inline constexpr std::array kTimeForms{TimeForm::day_first, TimeForm::month_first, TimeForm::compact,
+                                       TimeForm::unix_time, TimeForm::number};
+
+struct Moment {
+  double seconds = 0;  ///< Since 1970, or with no date since midnight.
+  double zone = 0;     ///< How many seconds its clock is ahead of UTC.
+  bool has_date = false, has_clock = false;
+};
+
+std::optional<Moment> read_time(std::string_view text, TimeForm form);
+/// In the likeliest form that fits, but for a plain number.
+std::optional<Moment> read_time(std::string_view text);
+
+/// The seconds of a date or a time of day that can be read in only one way.
 std::optional<double> calendar_seconds(std::string_view text);
 
-/// Whether a cell holds a Unix time between 2000 and 2040, in seconds or in milli-, micro- or nanoseconds.
 bool is_unix_time(std::string_view cell);
 
 /// Whether a cell holds a Unix time, a time of day, or a date in any order.
