@@ -17,16 +17,17 @@ inline constexpr double diverged = -2;
 /// The low, and the negated high, of a node that has no estimate.
 inline constexpr double kNoEstimate = std::numeric_limits<double>::max();
 
+/// Those up to `out_of_rounds` are also the radio's `Failure`s, whose numbers travel in datagrams.
 enum class Verdict : std::uint8_t {
-  go_on,
-  abandon_filter,  ///< The Averager acts on this itself, and never reports it.
   converged,
-  stopped,  ///< The fixed rounds have run.
   no_readings,
   too_fine,  ///< The tolerance is below `finest_tolerance`.
   stalled,   ///< Rounding keeps the bound above the tolerance.
   overflowed,
-  out_of_rounds
+  out_of_rounds,
+  stopped,  ///< The fixed rounds have run.
+  go_on,
+  abandon_filter  ///< The Averager acts on this itself, and never reports it.
 };
 
 /// The stopping rule and the guard. It sees only intervals that have spread through the whole network,

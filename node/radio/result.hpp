@@ -4,12 +4,14 @@
 #include <optional>
 #include <span>
 
+#include "node/averaging/stopping_rule.hpp"
+
 namespace starling::radio {
 
 /// Why an epoch has no value. The numbers up to `too_many_hops` travel in datagrams.
 enum class Failure : std::uint16_t {
+  // All nodes come to these together. The first six are the stopping rule's verdicts.
   none,
-  // All nodes come to these together.
   no_readings,
   too_fine,  ///< The result's `bound` is the finest tolerance that these readings allow.
   stalled,   ///< Rounding keeps the bound above the tolerance. The result's `bound` is how far it came.
@@ -23,6 +25,12 @@ enum class Failure : std::uint16_t {
   aborted,
   barred  ///< The others keep it out until it has been steady.
 };
+
+constexpr Failure failure_of(averaging::Verdict verdict) {
+  return static_cast<Failure>(verdict);
+}
+static_assert(failure_of(averaging::Verdict::converged) == Failure::none &&
+              failure_of(averaging::Verdict::out_of_rounds) == Failure::out_of_rounds);
 
 struct Result {
   std::uint64_t epoch = 0;

@@ -33,22 +33,7 @@ HostedNode::HostedNode(const Settings& settings, std::uint32_t index, std::uint6
       index_(index) {}
 
 std::string HostedNode::reason(const Result& result) const {
-  const auto of_verdict = [&](averaging::Verdict verdict) {
-    return reason_for(verdict, settings_.plan, result.bound, result.bound);
-  };
   switch (result.failure) {
-    case Failure::none:
-      break;
-    case Failure::no_readings:
-      return of_verdict(averaging::Verdict::no_readings);
-    case Failure::too_fine:
-      return of_verdict(averaging::Verdict::too_fine);
-    case Failure::stalled:
-      return of_verdict(averaging::Verdict::stalled);
-    case Failure::overflowed:
-      return of_verdict(averaging::Verdict::overflowed);
-    case Failure::out_of_rounds:
-      return of_verdict(averaging::Verdict::out_of_rounds);
     case Failure::no_majority:
       return fmt::format("this node is in touch with no majority of the {} nodes", settings_.plan.nodes);
     case Failure::too_many_hops:
@@ -61,8 +46,10 @@ std::string HostedNode::reason(const Result& result) const {
       return "the node was stopped";
     case Failure::barred:
       return "this node is barred until it has been steady";
+    default:
+      return reason_for(static_cast<averaging::Verdict>(result.failure), settings_.plan, result.bound,
+                        result.bound);
   }
-  return {};
 }
 
 std::optional<starling::Result> HostedNode::take_whole_result() {

@@ -20,23 +20,6 @@ Pieces cut_into_lanes(const Context& context) {
   return {length + 1, (room - field_size(length)) / kLaneBytes};
 }
 
-Failure failure_of(averaging::Verdict verdict) {
-  switch (verdict) {
-    case averaging::Verdict::converged:
-      return Failure::none;
-    case averaging::Verdict::no_readings:
-      return Failure::no_readings;
-    case averaging::Verdict::too_fine:
-      return Failure::too_fine;
-    case averaging::Verdict::stalled:
-      return Failure::stalled;
-    case averaging::Verdict::overflowed:
-      return Failure::overflowed;
-    default:
-      return Failure::out_of_rounds;
-  }
-}
-
 }  // namespace
 
 Rounds::Rounds(Arena& arena, Context& context, std::uint32_t most_sources)
