@@ -86,6 +86,7 @@ void Daemon::hold(int gate) {
 void Daemon::emit() {
   for (Record& record : driver_->collect()) {
     record.time = intake_.taken_at();
+    intake_.note_result(record.result);
     const std::string json = result_json(config_, record);
     frontend_.give(record, json);
     if (publisher_) publisher_->publish(json);

@@ -41,6 +41,7 @@ struct RadioState {
   std::uint32_t present = 0, hops = 0;
   std::vector<std::uint32_t> absent, sources;
   std::vector<Reception> heard;
+  std::vector<std::uint32_t> barred;
 };
 
 /// A protocol together with its sockets: all that differs between a node with configured links and a node
@@ -68,6 +69,12 @@ class Driver {
   virtual bool awaited() const = 0;
   virtual bool behind() const = 0;
   virtual void catch_up() = 0;
+  /// It has heard from the network, and so knows whether that is past its first epoch.
+  virtual bool has_joined() const { return true; }
+  /// Rises when a node has restarted, if no result shows that by lacking the node.
+  virtual std::uint64_t restarts() const { return 0; }
+  /// The open epoch's reading has gone nowhere yet, and `submit` replaces it.
+  virtual bool takes_fresher() const { return false; }
   /// False for a method whose periods go on whether or not this node has a reading.
   virtual bool waits_for_readings() const { return true; }
   /// For such a method: true once for each period that has ended before the reading came.

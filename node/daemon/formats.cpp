@@ -48,9 +48,10 @@ std::string radio_json(const NodeConfig& config, const RadioState& state) {
   }
   return fmt::format(
       R"(,"radio":{{"method":"{}","phase":"{}","present":{},"absent_indices":{},"source_indices":{},"hops":{},)"
-      R"("heard":[{}]}})",
+      R"("heard":[{}],"barred_indices":{}}})",
       to_string(config.radio->method), state.phase, state.present, indices_json(config, state.absent),
-      indices_json(config, state.sources), state.hops, fmt::join(heard, ","));
+      indices_json(config, state.sources), state.hops, fmt::join(heard, ","),
+      indices_json(config, state.barred));
 }
 
 /// A further member of the status.

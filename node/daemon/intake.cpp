@@ -9,10 +9,17 @@ namespace starling {
 bool Intake::feed(Instant now, const Waits& waits) {
   source_.tend(now, waits);
   if (!driver_.waits_for_readings()) return feed_period(now);
+  if (awaits_joining(now)) return false;
+  if (feed_fresher(now)) return true;
   std::optional<Reading> reading;
   if (takes_reading()) {
     if (!source_.queues()) driver_.catch_up();
     reading = source_.take(now, driver_.awaited());
+    if (const std::size_t lines = source_.take_skipped(); lines > 0) {
+      frontend_.log(
+          fmt::format("skipped {} queued line{} before epoch {}, to be in step again after a node's return",
+                      lines, lines == 1 ? "" : "s", driver_.epoch()));
+    }
     if (reading) submit(*reading);
     const bool only_epoch = reading && config_.core.terms.fixed_rounds && !source_.queues();
     if (source_.ended() || only_epoch) driver_.close();
@@ -30,6 +37,37 @@ bool Intake::feed(Instant now, const Waits& waits) {
   return reading.has_value();
 }
 
+bool Intake::awaits_joining(Instant now) {
+  if (has_joined_) return false;
+  if (!join_deadline_) join_deadline_ = now + config_.core.startup_wait;
+  has_joined_ = !source_.may_be_live() || now >= *join_deadline_ || driver_.has_joined();
+  if (has_joined_ && (driver_.epoch() > 0 || driver_.behind())) {
+    driver_.catch_up();
+    source_.join_late();
+    missing_ = config_.core.terms.nodes;
+  }
+  return !has_joined_;
+}
+
+/// While the node waits to join the network, a periodic source keeps the reading fresh.
+bool Intake::feed_fresher(Instant now) {
+  const bool was_refreshing = std::exchange(is_refreshing_, !source_.queues() && driver_.takes_fresher());
+  if (was_refreshing && !is_refreshing_) source_.abandon();
+  const std::optional<Reading> reading = is_refreshing_ ? source_.take(now, /*awaited=*/false) : std::nullopt;
+  if (reading) submit(*reading);
+  return reading.has_value();
+}
+
+void Intake::note_result(const Result& result) {
+  if (!result.has_bound()) {
+    if (driver_.behind()) missing_ = config_.core.terms.nodes;
+    return;
+  }
+  const bool has_grown = std::exchange(missing_, result.missing.size()) > result.missing.size();
+  const bool has_restarted = std::exchange(restarts_, driver_.restarts()) != driver_.restarts();
+  if (has_grown || has_restarted) source_.realign(clock_now());
+}
+
 bool Intake::feed_period(Instant now) {
   if (driver_.take_missed()) {
     source_.abandon();
@@ -42,7 +80,7 @@ bool Intake::feed_period(Instant now) {
 }
 
 void Intake::watch(Waits& waits) const {
-  source_.watch(waits, takes_reading());
+  source_.watch(waits, takes_reading() || is_refreshing_);
   if (waiting_since_) waits.until(*waiting_since_ + explain_after_);
 }
 
@@ -53,7 +91,7 @@ void Intake::submit(Reading reading) {
                                fmt::format("has {} values, not {}", reading.values.size(), length_));
   }
   note_state(reading);
-  taken_at_ = std::chrono::system_clock::now();
+  taken_at_ = std::chrono::system_clock::now() - reading.waited;
   driver_.submit(reading.values);
 }
 

@@ -21,7 +21,10 @@ class Intake {
   bool feed(Instant now, const Waits& waits);
   void watch(Waits& waits) const;
 
-  /// When the last reading was taken.
+  /// For each result, before the next `feed`.
+  void note_result(const Result& result);
+
+  /// When the last reading came.
   std::chrono::system_clock::time_point taken_at() const { return taken_at_; }
   SensorState sensor_state() const { return state_; }
   const std::string& sensor_problem() const { return problem_; }
@@ -37,6 +40,9 @@ class Intake {
   }
   /// `feed` for a method that does not wait.
   bool feed_period(Instant now);
+  /// A live feed's first line waits until the node knows the network's epoch.
+  bool awaits_joining(Instant now);
+  bool feed_fresher(Instant now);
   void submit(Reading reading);
   void note_state(const Reading& reading);
   void explain_wait(Instant now);
@@ -51,6 +57,10 @@ class Intake {
   std::string problem_;
   std::uint64_t epochs_without_ = 0;  ///< Since the last good reading.
   std::optional<Instant> behind_since_, waiting_since_;
+  std::optional<Instant> join_deadline_;
+  bool has_joined_ = false, is_refreshing_ = false;
+  std::size_t missing_ = 0;  ///< From the last result; all the nodes, if this one had no part in it.
+  std::uint64_t restarts_ = 0;
   Instant explain_after_ = kNotableWait;
 };
 

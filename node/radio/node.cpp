@@ -11,6 +11,7 @@ namespace starling::radio {
 Health Protocol::health() const {
   Health health{.has_joined = has_joined_ || context_.nodes() == 1,
                 .present = context_.roster.present(),
+                .reboots = context_.roster.reboots(),
                 .hops = method_->hops(),
                 .round = method_->round(),
                 .holdup = holdups_.culprit(),

@@ -81,6 +81,7 @@ struct Health {
   Phase phase = Phase::roll_call;
   bool has_joined = false;    ///< It has heard from a session with this boot in it, and so knows the epoch.
   std::uint32_t present = 0;  ///< The nodes, itself included, that it knows to be running.
+  std::uint32_t reboots = 0;  ///< That it has learnt of.
   std::uint32_t hops = 0;     ///< For `filter`, once the survey is over: H.
   std::uint32_t round = 0;
   /// A node whose reading the epoch has been waiting for. It may be this node.

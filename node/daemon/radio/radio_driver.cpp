@@ -27,7 +27,13 @@ class RadioDriver final : public Driver {
         settings_(config),
         air_(config, network_key, Seal::Use::sessions, log_),
         node_(settings_, config.core.index, air_.boot_id()),
-        pacer_(*config.radio, static_cast<std::uint32_t>(air_.boot_id())) {}
+        pacer_(*config.radio, static_cast<std::uint32_t>(air_.boot_id())) {
+    const RadioConfig::Seconds timeout = settings_.timeout * config.radio->tick();
+    if (timeout > config.core.timeout + config.radio->tick()) {
+      log_(fmt::format("timeout is raised from {:g} s to {:g} s, since a radio needs at least {} slots",
+                       in_seconds(config.core.timeout), timeout.count(), radio::kMinTimeout));
+    }
+  }
 
   void advance(const Waits& waits) override {
     readable_ = readable_ || air_.ready(waits);
@@ -49,8 +55,8 @@ class RadioDriver final : public Driver {
   std::uint64_t epoch() const override { return node_.epoch(); }
   bool ready() const override { return node_.ready(); }
   void submit(std::span<const double> reading) override {
-    open_ = true;
-    if (!node_.submit(reading)) log_(fmt::format("the reading is unusable; relaying in epoch {}", epoch()));
+    const bool is_usable = std::exchange(open_, true) ? node_.refresh(reading) : node_.submit(reading);
+    if (!is_usable) log_(fmt::format("the reading is unusable; relaying in epoch {}", epoch()));
     for (const std::vector<std::uint8_t>& datagram : early_) node_.receive(datagram);
     heard_twice_ += early_.size();
     early_.clear();
@@ -59,15 +65,24 @@ class RadioDriver final : public Driver {
   bool awaited() const override { return node_.awaited(); }
   bool behind() const override { return node_.behind(); }
   void catch_up() override { node_.catch_up(); }
+  bool has_joined() const override {
+    return node_.health().has_joined || node_.presence(config_.core.index) == radio::Presence::barred;
+  }
+  std::uint64_t restarts() const override { return node_.health().reboots; }
+  bool takes_fresher() const override { return node_.takes_fresher(); }
   void close() override { node_.close(); }
-  /// The goodbye takes a few slots, which are cut short so that a service stops promptly.
+  /// The goodbye keeps to one datagram a slot, since the law may limit a radio's duty. It ends early where
+  /// slots are long, so that a service stops promptly.
   void abort() override {
-    constexpr RadioConfig::Seconds kShortSlot{0.01};
+    constexpr std::chrono::seconds kLongestGoodbye{1};
+    const auto slot = std::chrono::duration_cast<Pacer::Clock::duration>(config_.radio->tick());
+    const auto end = Pacer::Clock::now() + kLongestGoodbye;
     node_.abort();
     keep_result();
-    for (int slots = 0; slots < kLongestBurst && !node_.done(); ++slots) {
+    while (!node_.done() && last_sent_ + slot <= end) {
+      std::this_thread::sleep_until(last_sent_ + slot);
+      now_ = Pacer::Clock::now();
       send();
-      std::this_thread::sleep_for(std::min(config_.radio->tick(), kShortSlot));
       node_.tick();
     }
   }
@@ -85,13 +100,16 @@ class RadioDriver final : public Driver {
                   .attempt = static_cast<std::uint32_t>(state.counters.sessions),
                   .round = state.round};
     const bool known = state.holdup == awaited_node_;
-    air_.senders().describe(health, state.holdup, known ? instant() - awaited_since_ : Instant{0}, instant());
+    constexpr int kTimeoutsToMissIdleNode = 4;  // which sends once in each
+    air_.senders().describe(health, state.holdup, known ? instant() - awaited_since_ : Instant{0}, instant(),
+                            kTimeoutsToMissIdleNode);
     return health;
   }
   std::optional<RadioState> radio_state() const override {
     const radio::Health state = node_.health();
     return RadioState{to_string(state.phase), state.present, state.hops,
-                      absent_nodes(),         sources(),     air_.senders().receptions(instant())};
+                      absent_nodes(),         sources(),     air_.senders().receptions(instant()),
+                      barred_nodes()};
   }
   std::vector<Counter> counters() const override {
     const radio::Health::Counters counters = node_.health().counters;
@@ -128,7 +146,7 @@ class RadioDriver final : public Driver {
   void hear(const Transceiver::Heard& heard) {
     radio::Datagram datagram;
     if (!radio::decode(heard.plain, datagram)) return node_.receive(heard.plain);  // which counts it
-    air_.senders().note(heard.sender, heard.counter, datagram.stage / 2, instant());
+    air_.senders().note(heard.sender, heard.counter, radio::stage_of(datagram).epoch, instant());
     node_.receive(datagram);
     keep_result();
     if (!pacer_.slotted() && is_early(datagram)) {
@@ -142,7 +160,7 @@ class RadioDriver final : public Driver {
   bool is_early(const radio::Datagram& datagram) const {
     const radio::Body body = radio::body_of(datagram);
     return (body == radio::Body::readings || body == radio::Body::shares) &&
-           datagram.stage / 2 == epoch() + (open_ ? 1 : 0);
+           radio::stage_of(datagram).epoch == epoch() + (open_ ? 1 : 0);
   }
 
   /// Ticks and sends, as far as either is due.
@@ -163,7 +181,9 @@ class RadioDriver final : public Driver {
   }
 
   void send() {
-    air_.send(std::span(plain_).first(node_.send(plain_)));
+    const std::size_t size = node_.send(plain_);
+    if (size > 0) last_sent_ = now_;
+    air_.send(std::span(plain_).first(size));
     keep_result();
   }
 
@@ -191,12 +211,19 @@ class RadioDriver final : public Driver {
 
   std::vector<std::uint32_t> sources() const { return {node_.sources().begin(), node_.sources().end()}; }
 
-  std::vector<std::uint32_t> absent_nodes() const {
+  template <class Wanted>
+  std::vector<std::uint32_t> nodes_that_are(Wanted wanted) const {
     std::vector<std::uint32_t> ranks;
     for (std::uint32_t rank = 0; rank < config_.core.terms.nodes; ++rank) {
-      if (node_.presence(rank) != radio::Presence::present) ranks.push_back(rank);
+      if (wanted(node_.presence(rank))) ranks.push_back(rank);
     }
     return ranks;
+  }
+  std::vector<std::uint32_t> absent_nodes() const {
+    return nodes_that_are([](radio::Presence presence) { return presence != radio::Presence::present; });
+  }
+  std::vector<std::uint32_t> barred_nodes() const {
+    return nodes_that_are([](radio::Presence presence) { return presence == radio::Presence::barred; });
   }
 
   /// A node that is started before the others must not look as if it hung.
@@ -226,7 +253,7 @@ class RadioDriver final : public Driver {
   bool readable_ = false;
   bool open_ = false;          ///< The node has a reading, and no result for it.
   bool sent_in_tick_ = false;  ///< News has gone out since the last tick, which then sends nothing more.
-  Pacer::Clock::time_point now_, last_news_;
+  Pacer::Clock::time_point now_, last_news_, last_sent_;
   Instant check_socket_at_{0}, name_absent_at_{0}, awaited_since_{0};
   std::optional<std::uint32_t> awaited_node_;
   std::uint64_t ticks_ = 0, heard_twice_ = 0;

@@ -60,19 +60,20 @@ std::vector<Reception> Senders::receptions(Instant now) const {
   return all;
 }
 
-void Senders::describe(Health& health, std::optional<std::uint32_t> awaited, Instant awaited_for,
-                       Instant now) const {
+void Senders::describe(Health& health, std::optional<std::uint32_t> awaited, Instant awaited_for, Instant now,
+                       int timeouts_to_silence) const {
   const auto recent = [&](std::optional<Instant> time) { return time && now - *time < config_.core.timeout; };
   for (const auto& [rank, heard] : heard_) {
     if (rank == config_.core.index) {
       health.duplicated = recent(heard.at);
       continue;
     }
-    health.neighbours.push_back({.name = config_.name_of(rank),
-                                 .state = recent(heard.at) ? "alive" : "silent",
-                                 .epoch = heard.epoch,
-                                 .holding_up = awaited == rank ? std::optional(awaited_for) : std::nullopt,
-                                 .duplicated = recent(heard.twin_at)});
+    health.neighbours.push_back(
+        {.name = config_.name_of(rank),
+         .state = now - heard.at < timeouts_to_silence * config_.core.timeout ? "alive" : "silent",
+         .epoch = heard.epoch,
+         .holding_up = awaited == rank ? std::optional(awaited_for) : std::nullopt,
+         .duplicated = recent(heard.twin_at)});
   }
   if (awaited == config_.core.index) {
     health.holding_up = awaited_for;

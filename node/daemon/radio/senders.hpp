@@ -25,7 +25,8 @@ class Senders {
 
   std::uint64_t strangers() const { return strangers_; }
   /// Fills in `neighbours` and `duplicated`. `awaited` is listed even if it is not heard directly.
-  void describe(Health& health, std::optional<std::uint32_t> awaited, Instant awaited_for, Instant now) const;
+  void describe(Health& health, std::optional<std::uint32_t> awaited, Instant awaited_for, Instant now,
+                int timeouts_to_silence = 1) const;
   /// By rank.
   std::vector<Reception> receptions(Instant now) const;
 

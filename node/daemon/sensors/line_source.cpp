@@ -35,12 +35,15 @@ class InputLines {
         }
       }
       if (closed_ && !partial_.empty()) end_line(now);
+      was_full_ = was_full_ || held_ >= room_;
     }
   }
 
   /// To wait on, or −1 when there is no room or no more to come.
   int descriptor() const { return closed_ || held_ >= room_ ? -1 : STDIN_FILENO; }
   bool ended() const { return closed_ && lines_.empty(); }
+  /// The lines' times of arrival may be those of their measuring: this is no file, and no finished batch.
+  bool may_be_live() const { return !closed_ && !was_full_; }
   const std::deque<Line>& waiting() const { return lines_; }
   Line pop() {
     Line line = std::move(lines_.front());
@@ -58,7 +61,7 @@ class InputLines {
   std::size_t room_, held_ = 0;
   std::deque<Line> lines_;
   std::string partial_;
-  bool closed_ = false;
+  bool closed_ = false, was_full_ = false;
 };
 
 /// Enough to date each line as it comes, and not only when its turn does.
@@ -67,14 +70,23 @@ constexpr std::size_t kReadAhead = std::size_t{1} << 20;
 /// Each line is the reading of one epoch.
 class QueuedLines final : public ReadingSource {
  public:
-  explicit QueuedLines(const ReadingConfig& config)
-      : config_(config), parse_(config), input_(reads_ahead() ? kReadAhead : 1) {}
+  explicit QueuedLines(const ReadingConfig& config) : config_(config), parse_(config), input_(kReadAhead) {}
 
   std::optional<Reading> take(Instant now, bool awaited) override {
     input_.read(now);
     if (!awaited) awaited_since_.reset();
     if (awaited && !awaited_since_) awaited_since_ = now;
-    std::optional<Reading> reading = input_.waiting().empty() ? go_without(now) : next_line(now);
+    if (is_settling(now)) return std::nullopt;
+    std::optional<Reading> reading;
+    if (input_.waiting().empty()) {
+      reading = go_without(now);
+    } else if (std::exchange(is_joining_, false) && input_.may_be_live() && has_live_backlog()) {
+      // The others' lines for an epoch that they have begun may be much older than any of these.
+      if (!awaited) skip(input_.waiting().size() - 1);
+      reading = awaited ? Reading{} : next_line(now);
+    } else {
+      reading = next_line(now);
+    }
     if (reading) {
       pace_ = last_epoch_ ? now - *last_epoch_ : Instant{0};
       last_epoch_ = now;
@@ -84,13 +96,21 @@ class QueuedLines final : public ReadingSource {
   }
   bool ended() const override { return input_.ended(); }
   bool queues() const override { return true; }
+  bool may_be_live() const override { return input_.may_be_live(); }
+  void join_late() override { is_joining_ = true; }
+  void realign(Instant now) override {
+    if (input_.may_be_live() && has_live_backlog()) skip(input_.waiting().size());
+    doubtful_ = input_.waiting().size();
+    doubt_ends_ = now + kWaitAfterRealigning;
+  }
+  std::size_t take_skipped() override { return std::exchange(skipped_, 0); }
   void watch(Waits& waits, bool taking) const override {
-    if (taking || reads_ahead()) waits.for_input(input_.descriptor());
+    waits.for_input(input_.descriptor());
     if (taking) waits.until(give_up_);
   }
   void tend(Instant now, const Waits& waits) override {
     give_up_ = Instant::max();
-    if (reads_ahead() && waits.ready(STDIN_FILENO)) input_.read(now);
+    if (waits.ready(STDIN_FILENO)) input_.read(now);
   }
   std::string_view delay() const override {
     return config_.feed_timeout ? "no line has come on standard input"
@@ -98,7 +118,32 @@ class QueuedLines final : public ReadingSource {
   }
 
  private:
-  bool reads_ahead() const { return config_.max_age || config_.feed_timeout; }
+  // One line, or several that came together, may be a batch that must be kept. Only a further line shows that
+  // they are from a live feed, and out of date. The node waits this long for that.
+  static constexpr Instant kWaitAfterJoining{5000}, kWaitAfterRealigning{2000};
+  /// Lines that came within this time came together.
+  static constexpr Instant kOneBurst{50};
+
+  bool has_live_backlog() const {
+    const auto& lines = input_.waiting();
+    return !lines.empty() && lines.back().arrived - lines.front().arrived >= kOneBurst;
+  }
+  void skip(std::size_t count) {
+    for (skipped_ += count; count > 0; --count) input_.pop();
+  }
+  bool is_settling(Instant now) {
+    if (input_.waiting().empty() || !input_.may_be_live()) return false;
+    if (doubtful_ > 0 && now < doubt_ends_ && has_live_backlog()) skip(std::exchange(doubtful_, 0));
+    Instant end = doubtful_ > 0 ? doubt_ends_ : now;
+    if (is_joining_ && !has_live_backlog()) end = input_.waiting().front().arrived + kWaitAfterJoining;
+    if (awaited_since_ && config_.feed_timeout) end = std::min(end, *awaited_since_ + *config_.feed_timeout);
+    if (now < end) {
+      give_up_ = end;
+    } else {
+      doubtful_ = 0;
+    }
+    return now < end;
+  }
 
   /// A quiet feed costs the network one `feed_timeout`, not one in every epoch.
   std::optional<Reading> go_without(Instant now) {
@@ -127,7 +172,9 @@ class QueuedLines final : public ReadingSource {
     while (stale(input_.waiting().front()) && !stale(input_.waiting().back())) input_.pop();
 
     const InputLines::Line line = input_.pop();
-    return parse_(line.text, now - line.arrived);
+    Reading reading = parse_(line.text, now - line.arrived);
+    reading.waited = now - line.arrived;
+    return reading;
   }
 
   /// The first line of a feed that comes back may be late for the last epoch or early for the next. To stay
@@ -146,6 +193,10 @@ class QueuedLines final : public ReadingSource {
   Instant pace_{0};                   ///< The time between the last two epochs.
   Instant give_up_ = Instant::max();  ///< When `take` will stop waiting for a line.
   std::uint64_t missed_ = 0;          ///< Epochs that went without a line since the last one.
+  bool is_joining_ = false;
+  std::size_t doubtful_ = 0;  ///< The first lines in the queue, which came before the last realigning.
+  Instant doubt_ends_{0};
+  std::size_t skipped_ = 0;
 };
 
 /// Each period takes the newest line, whether or not an earlier one took it too.

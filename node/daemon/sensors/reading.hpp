@@ -32,6 +32,8 @@ struct Reading {
 
   bool unrelated = false;  ///< The text lacks the `field` or `pattern`, so it may be about something else.
 
+  std::chrono::milliseconds waited{0};  ///< In a queue, since it came.
+
   static Reading missing(SensorState state, std::string problem) { return {{}, state, std::move(problem)}; }
 };
 

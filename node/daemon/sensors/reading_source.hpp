@@ -20,6 +20,14 @@ class ReadingSource {
   virtual bool ended() const { return false; }
   /// Whether readings queue up while the node is busy, each belonging to an epoch of its own.
   virtual bool queues() const { return false; }
+  /// Whether they may be coming as they are measured, so that their place in the queue stands for a moment.
+  virtual bool may_be_live() const { return false; }
+  /// For such a source. This node has joined a running network, whose queues may be far behind its own.
+  virtual void join_late() {}
+  /// For such a source. A node is back and has lost count, so all nodes drop their backlog and start afresh.
+  virtual void realign(Instant /*now*/) {}
+  /// The readings that it has dropped for those reasons since the last call.
+  virtual std::size_t take_skipped() { return 0; }
   /// Adds what to wait for. `taking`: the last `take` gave nothing, and another will follow the wait.
   virtual void watch(Waits& /*waits*/, bool /*taking*/) const {}
   /// Called after each wait.

@@ -52,6 +52,11 @@ class UnicastDriver final : public Driver, private Transport {
   bool awaited() const override { return core_.awaited(); }
   bool behind() const override { return core_.behind(); }
   void catch_up() override { core_.catch_up(); }
+  bool has_joined() const override {
+    const std::vector<Health::Peer> peers = core_.health().neighbours;
+    return peers.empty() ||
+           std::ranges::any_of(peers, [](const Health::Peer& peer) { return peer.state != "unheard"; });
+  }
   void close() override { core_.close(); }
   void abort() override { core_.abort(); }
   bool done() const override { return core_.done(); }

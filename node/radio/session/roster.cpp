@@ -129,6 +129,7 @@ void Roster::merge(std::uint32_t node, std::uint64_t entry) {
   if (tag_of(held) != 0 && tag_of(held) != tag_of(entry)) {
     swaps_ = node == swapped_ ? swaps_ + 1 : 1;
     swapped_ = node;
+    ++reboots_;
     if (swaps_ == kSwapsOfTwins) twin_ = node;
   }
   if (node == index_) {

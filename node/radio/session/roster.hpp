@@ -32,6 +32,8 @@ class Roster {
   std::uint32_t session() const { return static_cast<std::uint32_t>(hash_ >> 32); }
   /// Rises whenever an entry does.
   std::uint32_t changes() const { return changes_; }
+  /// How often a node has been found to have booted again.
+  std::uint32_t reboots() const { return reboots_; }
   bool is_present(std::uint32_t node) const { return entries_[node] != kUnheard && !gone_.has(node); }
   Presence presence(std::uint32_t node) const;
   std::uint32_t present() const { return gone_.size() - unheard_ - gone_.count(); }
@@ -119,7 +121,7 @@ class Roster {
   std::uint32_t index_;
   std::uint32_t tag_ = 0;  ///< Of this boot.
   std::uint32_t unheard_;
-  std::uint32_t changes_ = 0;
+  std::uint32_t changes_ = 0, reboots_ = 0;
   std::uint32_t gone_turn_ = 0;
   std::uint32_t swapped_ = 0;  ///< The last node whose tag changed, …
   std::uint32_t swaps_ = 0;    ///< … and how often in a row.
