@@ -9,3 +9,5 @@ target_compile_features(starling PRIVATE cxx_std_20)
 # The sources need none of these. They keep the C++ library and unused methods out of an image.
 target_compile_options(starling PRIVATE -ffunction-sections -fdata-sections
                        "$<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions;-fno-rtti;-fno-threadsafe-statics>")
+# On Arm, GCC notes that version 7.1 changed how some arguments are passed.
+target_compile_options(starling PRIVATE $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-psabi>)

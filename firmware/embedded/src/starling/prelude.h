@@ -1,7 +1,11 @@
-/// The first include of each of the library's C++ sources. A result's bound holds only if every operation is
-/// rounded as written, and a project cannot always choose its compiler's flags, so they are settled here.
+/// The first include of each of the library's C++ sources. A project cannot always choose its compiler's
+/// flags, so what the sources need of them is settled here.
 #pragma once
 
+// A field that a designated initializer leaves out is meant to be zero.
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+
+// A result's bound holds only if every operation is rounded as written.
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || defined(__RECIPROCAL_MATH__) || \
     __FINITE_MATH_ONLY__
 #error \
