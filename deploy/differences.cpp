@@ -51,6 +51,7 @@ std::vector<std::pair<std::string_view, std::string>> describe(const NodeConfig&
           {"hop bound", fmt::to_string(terms.hop_bound)},
           {"quorum", fmt::to_string(terms.quorum)},
           {"mode", std::string(to_string(terms.mode))},
+          {"tuning", terms.tune ? "on" : "off"},
           {"tolerance", fmt::to_string(terms.tolerance)},
           {"relative tolerance", fmt::to_string(terms.relative_tolerance)},
           {"length", fmt::to_string(config.core.length)},

@@ -54,10 +54,13 @@ std::vector<std::string> find_retired(FleetFolder& folder, const std::vector<Mem
 }
 
 void add_advice(const FleetOptions& options, FleetReport& report) {
-  if (!options.settings.filter) {
+  if (!options.settings.tune) {
     report.notes.emplace_back(
-        "with no --filter the nodes run the plain iteration; for fewer rounds, run "
-        "'starling-design filter NETWORK -o filter.json' and pass --filter filter.json");
+        options.settings.filter
+            ? "a filter suits only the network that it was made for; with --tune the nodes find another when "
+              "that changes"
+            : "with no --filter the nodes run the plain iteration; for fewer rounds pass --tune, or run "
+              "'starling-design filter NETWORK -o filter.json' and pass --filter filter.json");
   }
   if (options.settings.no_encryption) {
     report.notes.emplace_back(

@@ -22,6 +22,8 @@ constexpr const char* kExamples =
 void add_network_settings(Command command, Settings& settings) {
   command.option("--filter", "FILE", settings.filter,
                  "A filter from starling-design; without it, the plain iteration");
+  command.flag("--tune", settings.tune,
+               "The nodes tune their own filter, and keep it tuned as the network changes");
   command.option("--mode", "exact|weighted", settings.mode, "The true mean, or the paper's weighted one");
   command.option("--tolerance", "T", settings.tolerance,
                  "The largest bound that counts as converged; by default 1e-9");

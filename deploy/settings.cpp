@@ -7,6 +7,7 @@
 #include <starling/error.hpp>
 
 #include "base/encoding.hpp"
+#include "node/config/radio.hpp"
 
 namespace starling {
 
@@ -15,6 +16,8 @@ Terms common_terms(const Settings& settings, const Manifest& manifest) {
   // millions.
   constexpr double kDefaultRelativeTolerance = 1e-12;
   Terms terms;
+  if (settings.tune && settings.radio) throw InputError(kNoTuningOnRadio);
+  terms.tune = settings.tune;
   terms.mode = parse_mode(settings.mode);
   if (settings.filter) terms.filter = read_filter(*settings.filter, terms.mode);
   terms.tolerance = settings.tolerance.value_or(terms.tolerance);

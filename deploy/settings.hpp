@@ -30,6 +30,7 @@ struct RadioFlags {
 /// seconds; "{node}" in a path, command, address or topic stands for the node's instance name.
 struct Settings {
   std::optional<std::string> filter;
+  bool tune = false;
   std::string mode = "exact";
   std::optional<double> tolerance, relative_tolerance;
   std::optional<std::uint64_t> hop_bound, quorum, length;

@@ -77,7 +77,8 @@ std::string summary_text(const FleetReport& report, const FleetOptions& options)
   std::string text = fmt::format(
       "{}: {} on {}, {}, diameter {}, hop bound {}\n{} mode, tolerance {}, {}, {}\n", options.folder,
       counted(terms.nodes, "node"), counted(report.machines, "host"), counted(report.links, "link"),
-      terms.diameter, terms.hop_bound, to_string(terms.mode), tolerances(terms), filter_phrase(terms.filter),
+      terms.diameter, terms.hop_bound, to_string(terms.mode), tolerances(terms),
+      filter_phrase(terms.filter) + (terms.tune ? " until the nodes have tuned" : ""),
       options.settings.no_encryption ? "not encrypted" : "encrypted");
   text += change_lines(report.bundles);
   for (const BundleReport& bundle : report.bundles) {
@@ -101,10 +102,10 @@ std::string summary_json(const FleetReport& report, const FleetOptions& options)
         quote(member.name), member.index, quote(member.folder), quote(member.instance),
         quote(member.address.text()), state(bundle), json_array(bundle.changes, quote));
   };
-  return fmt::format(R"({{{},"links":{},"diameter":{},"hop_bound":{},"bundles":{},"removed":{}}})"
+  return fmt::format(R"({{{},"links":{},"diameter":{},"hop_bound":{},"tune":{},"bundles":{},"removed":{}}})"
                      "\n",
                      common_json(report, options), report.links, report.terms.diameter,
-                     report.terms.hop_bound, json_array(report.bundles, bundle_json),
+                     report.terms.hop_bound, report.terms.tune, json_array(report.bundles, bundle_json),
                      json_array(report.retired, quote));
 }
 

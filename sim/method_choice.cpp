@@ -153,7 +153,7 @@ void choose_method(const Network& network, const SimOptions& options, const SimH
     scenario.radio->reason = choice.reason;
     scenario.terms.filter = bundle.core.terms.filter;
     hooks.tell(choice.notes);
-  } else if (!options.filter) {
+  } else if (!options.filter && !options.tune) {
     hooks.announce(kDesigning);
     const Design design =
         design_filter(network, design_options(scenario.terms, std::nullopt, options.seed, hooks.checkpoint));

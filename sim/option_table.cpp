@@ -45,6 +45,8 @@ std::span<const SimOption> sim_options() {
        "A bound of R times the largest reading's size counts too"},
       {"rounds", "R", &O::rounds, kNoRadio, "Run exactly R rounds, with no stopping rule or guard"},
       {"max-rounds", "R", &O::max_rounds, kNothing, with_default("Fail after this many", Terms().max_rounds)},
+      {"tune", "", &O::tune, kNothing,
+       "The nodes tune their own filter, starting from --filter or from none"},
       {"engine", "process|memory", &O::engine, kNothing, "Real daemons, or the same code in this process"},
       {"method", "auto|gather|filter|timed", &O::method, kRadio, "how to average; default auto"},
       {"datagram", "BYTES", &O::datagram, kRadio,

@@ -148,6 +148,8 @@ void SimOptions::check() const {
   };
   refuse_if(engine != "process" && engine != "memory", "--engine is 'process' or 'memory'");
   check_needs(*this);
+  refuse_if(tune && radio, kNoTuningOnRadio);
+  refuse_if(tune && rounds, "--rounds runs one epoch, so it takes no --tune");
   parse_method_flag(method, parse_mode(mode));
   refuse_if(values && series, "give --values or --series, not both");
   refuse_if(!value_columns.empty() && !values && !series, "--value-columns needs --values or --series");
@@ -175,6 +177,7 @@ Scenario SimOptions::scenario(Graph graph) const {
   Terms terms{.mode = parse_mode(mode), .filter = filter.value_or(Filter()), .fixed_rounds = rounds};
   terms.tolerance = tolerance.value_or(terms.tolerance);
   terms.max_rounds = max_rounds.value_or(terms.max_rounds);
+  terms.tune = tune;
   terms.relative_tolerance = relative_tolerance.value_or(terms.relative_tolerance);
   std::vector<Readings> rows = epochs_for(*this, graph);
   Scenario scenario(std::move(graph), std::move(rows), terms);
@@ -192,8 +195,8 @@ Scenario SimOptions::scenario(Graph graph) const {
     return scenario;
   }
   if (scenario.graph.size() > kMaxCoreNodes) {
-    throw InputError(
-        fmt::format("beyond {} nodes only --engine memory runs, and without faults", kMaxCoreNodes));
+    throw InputError(fmt::format("beyond {} nodes only --engine memory runs, and without faults or --tune",
+                                 kMaxCoreNodes));
   }
   if (const std::string problem = scenario.options_for(0).problem(); !problem.empty())
     throw InputError(problem);
@@ -201,7 +204,8 @@ Scenario SimOptions::scenario(Graph graph) const {
 }
 
 std::optional<Faults> SimOptions::faults(const Scenario& scenario) const {
-  if (!radio && scenario.kills.empty() && partitions.empty() && !loss && !duplicate && !reset && !delay)
+  if (!radio && !tune && scenario.kills.empty() && partitions.empty() && !loss && !duplicate && !reset &&
+      !delay)
     return std::nullopt;
   Faults wanted{.seed = Random::derive(seed, kFaults),
                 .delay = seconds("--delay", delay.value_or(0)),

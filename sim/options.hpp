@@ -21,7 +21,7 @@ struct SimOptions {
   std::string mode = "exact";
   std::string engine = "process";
   std::string node_program;  ///< Empty: the starling-node beside this program, or on PATH.
-  bool verbose = false, tcp = false, encrypt = false;
+  bool verbose = false, tcp = false, encrypt = false, tune = false;
   std::uint64_t seed = 1;
   std::optional<double> tolerance, relative_tolerance, timeout;
   std::optional<std::uint64_t> rounds, max_rounds, hop_bound, quorum, epochs;

@@ -53,7 +53,7 @@ Simulation simulate(const Network& network, const SimOptions& options, const Sim
   Summary summary = summarize(scenario, run);
   summary.engine = options.engine;
   summary.seconds = taken.count();
-  if (options.filter && filter_fell_short(scenario, summary))
+  if (options.filter && !options.tune && filter_fell_short(scenario, summary))
     hooks.tell("the filter was far slower than its file predicts; was it designed for another network?");
   return {std::move(scenario), std::move(run), std::move(summary)};
 }

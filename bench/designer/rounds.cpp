@@ -8,21 +8,10 @@
 #include "sim/simulation.hpp"
 
 using namespace starling;
+using bench::field;
 using bench::Figures;
 
 namespace {
-
-/// At the density of 200 nodes on 100 × 100.
-Network field(std::size_t nodes, double side) {
-  return field_network({.nodes = nodes,
-                        .width = side,
-                        .height = side,
-                        .range = 14,
-                        .shadowing = 0.15,
-                        .power_spread = 0.1,
-                        .edge = 0.1,
-                        .min_probability = 0.7});
-}
 
 Graph grid(NodeId columns, NodeId rows) {
   std::vector<Link> links;

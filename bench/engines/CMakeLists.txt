@@ -10,4 +10,5 @@ add_dependencies(bench_engines starling-node bare_node)
 
 starling_benchmark(bench_messages SOURCES messages.cpp LIBRARIES bench_engines)
 starling_benchmark(bench_footprint SOURCES footprint.cpp LIBRARIES bench_engines)
+starling_benchmark(bench_tuning SOURCES tuning.cpp LIBRARIES bench_engines starling::designer starling::simulation)
 starling_benchmark(bench_memory_engine SOURCES memory_engine.cpp LIBRARIES bench_engines Eigen3::Eigen)

@@ -2,7 +2,25 @@
 
 #include "network/models/draw.hpp"
 
+#include <unistd.h>
+
+#include <fstream>
+#include <iterator>
+
+#include "sim/engines/machine.hpp"
+
 namespace starling::bench {
+
+std::vector<pid_t> children() {
+  std::ifstream list(fmt::format("/proc/self/task/{}/children", ::getpid()));
+  return {std::istream_iterator<pid_t>(list), {}};
+}
+
+double total_memory(std::string_view measure) {
+  double total = 0;
+  for (const pid_t child : children()) total += memory_of(child, measure).value();
+  return total;
+}
 
 Graph connected_like_the_paper(std::size_t nodes) {
   const Graph drawn = draw(like_the_paper(nodes, 9), 1);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/types.h>
+
 #include <algorithm>
 #include <chrono>
 
@@ -30,6 +32,10 @@ inline Scenario scenario_on(Graph graph, std::size_t epochs, Terms terms = {}) {
   const Readings readings = random_readings(graph.size(), 1);
   return {std::move(graph), std::vector(epochs, readings), std::move(terms)};
 }
+
+std::vector<pid_t> children();
+/// Over all children, in bytes. `measure` is a line of smaps_rollup, such as "Pss:".
+double total_memory(std::string_view measure);
 
 inline double median(std::vector<double> values) {
   std::sort(values.begin(), values.end());

@@ -1,30 +1,14 @@
 // A daemon's memory and idle processor time: as on a sensor, among hundreds and thousands, and after many
 // epochs.
 
-#include <unistd.h>
-
-#include <fstream>
-#include <iterator>
 #include <thread>
 
 #include "bench/engines/common.hpp"
-#include "sim/engines/machine.hpp"
 #include "sim/engines/process_engine.hpp"
 #include "sim/results/summary.hpp"
 
 namespace starling::bench {
 namespace {
-
-std::vector<pid_t> children() {
-  std::ifstream list(fmt::format("/proc/self/task/{}/children", ::getpid()));
-  return {std::istream_iterator<pid_t>(list), {}};
-}
-
-double total_memory(std::string_view measure) {
-  double total = 0;
-  for (const pid_t child : children()) total += memory_of(child, measure).value();
-  return total;
-}
 
 double total_processor_seconds() {
   double total = 0;

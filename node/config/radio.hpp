@@ -13,6 +13,10 @@
 
 namespace starling {
 
+inline constexpr const char* kNoTuningOnRadio =
+    "--tune does not go with --radio: tuning sends matrices of several kilobytes, which a radio's datagrams "
+    "are too small for";
+
 /// The [radio] table of a node.toml. Such a file is a bundle that is the same for every node.
 struct RadioConfig {
   using Method = radio::Method;

@@ -72,10 +72,11 @@ class Reader {
                       "length", "timeout", "startup_wait", "network", "reading", "output", "neighbours"});
     const TomlValue network = root_.at("network");
     network.allow_keys({"nodes", "vacant", "diameter", "hop_bound", "quorum", "mode", "tolerance",
-                        "relative_tolerance", "filter", "max_rounds", "rounds"});
+                        "relative_tolerance", "filter", "max_rounds", "rounds", "tune"});
     read_network(network);
     Terms& terms = config_.core.terms;
     terms.hop_bound = count(network.at("hop_bound"), 1);
+    if (const auto value = network.find("tune")) terms.tune = value->boolean();
     const auto diameter = network.find("diameter");
     terms.diameter = diameter ? count(*diameter, 1) : terms.hop_bound;
 

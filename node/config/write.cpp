@@ -74,6 +74,7 @@ void write_network(Writer& out, const NodeConfig& config) {
     out.in_version(2, [&] { out.number("relative_tolerance", terms.relative_tolerance); });
   }
   out.text("filter", config.filter_file);
+  if (terms.tune) out.in_version(4, [&] { out.put("tune", true); });
   if (terms.max_rounds != Terms().max_rounds) out.put("max_rounds", terms.max_rounds);
   if (terms.fixed_rounds) out.put("rounds", *terms.fixed_rounds);
 }

@@ -77,8 +77,9 @@ def simulate(
 
     `values` has a number or an array for each node, or None for a relay. It is a sequence that follows the
     nodes, a mapping or a path; without it the readings are random. `series` has the same for each of many
-    epochs. `filter` is designed first if it is "auto", and None is the plain iteration. `mode` is by default
-    the filter's. `kill` maps a node to the round after which it dies, and a `partition` is (from, to, start,
+    epochs. `filter` is designed first if it is "auto" and the nodes do not `tune`; None is the plain
+    iteration. `mode` is by default the filter's.
+    `kill` maps a node to the round after which it dies, and a `partition` is (from, to, start,
     end). `flags` are the keywords of `Network`, and these flags of `starling-sim`:
     """
     options = {keyword: flags.pop(keyword) for keyword in _native.SIMULATOR_OPTIONS if keyword in flags}

@@ -114,6 +114,27 @@ void describe_series(std::string& text, const Summary& summary) {
   add_row(text, "status", std::string(to_string(summary.status)));
 }
 
+/// The rounds are the most of any node, and the bytes the mean.
+struct TuningCost {
+  explicit TuningCost(const Run& run) {
+    for (const std::vector<Result>& results : run.results) {
+      if (results.empty()) continue;
+      rounds = std::max(rounds, results.back().tuning_rounds);
+      bytes += static_cast<double>(results.back().tuning_bytes) / static_cast<double>(run.results.size());
+    }
+  }
+  std::uint64_t rounds = 0;
+  double bytes = 0;
+};
+
+std::string tuning_text(const Run& run, const Summary& summary) {
+  const TuningCost cost(run);
+  if (summary.epochs.size() == 1) return "follows an epoch, so give --epochs 10 to see it";
+  return fmt::format(
+      "{} rounds beside the epochs and {:.0f} kB a node; the last epoch's filter has degree {}", cost.rounds,
+      cost.bytes / 1000, summary.epochs.back().worst.degree);
+}
+
 double mean_bytes_sent(const Run& run) {
   double total = 0;
   for (const Run::Traffic& sent : run.traffic) total += static_cast<double>(sent.bytes);
@@ -208,6 +229,7 @@ std::string summary_text(const Scenario& scenario, const Run& run, const Summary
   } else {
     describe_series(text, summary);
   }
+  if (terms.tune) add_row(text, "tuning", tuning_text(run, summary));
   if (summary.outside_bound > 0)
     add_row(text, "WRONG", fmt::format("{} results lie outside their bound", summary.outside_bound));
   add_row(text, scenario.radio ? "sent" : "messages",
@@ -231,18 +253,23 @@ std::string summary_json(const Scenario& scenario, const Run& run, const Summary
     if (reason.empty() && epoch.worst.status == Status::failed)
       reason = R"("reason":)" + quote(epoch.worst.reason) + ',';
     epochs.push_back(fmt::format(
-        R"({{{},"filter_abandoned":{},"truth":{},"error":{}{}}})", result_fields(graph, epoch.worst),
+        R"({{{},"degree":{},"filter_abandoned":{},"truth":{},"error":{}{}}})",
+        result_fields(graph, epoch.worst),
+        scenario.terms.tune ? epoch.worst.degree : scenario.terms.filter.degree(),
         epoch.worst.filter_abandoned, json_list(epoch.truth.value_or(std::vector<double>())),
         json_number(epoch.error), scenario.radio ? R"(,"slots":)" + json_number(epoch.slots) : ""));
   }
+  const TuningCost tuning(run);
   std::string text = fmt::format(
       R"({{"nodes":{},"links":{},"diameter":{},"mode":"{}","degree":{},"engine":"{}","status":"{}",{}"rounds":{},)"
       R"("error":{},"outside_bound":{},"messages":{},"seconds":{:.3f},"pss_bytes_per_node":{},"peak_bytes":{},)"
+      R"("tuning_rounds":{},"tuning_bytes_per_node":{},)"
       "\"crashed\":[{}],\n{}\"epochs\":[{}],\n\"results\":[",
       graph.size(), graph.link_count(), scenario.terms.diameter, to_string(scenario.terms.mode),
       scenario.terms.filter.degree(), summary.engine, to_string(summary.status), reason, rounds,
       json_number(error), summary.outside_bound, run.messages, summary.seconds,
-      json_number(run.bytes_per_process), peak_bytes(), fmt::join(quoted_names(graph, run.crashed), ","),
+      json_number(run.bytes_per_process), peak_bytes(), tuning.rounds, tuning.bytes,
+      fmt::join(quoted_names(graph, run.crashed), ","),
       scenario.radio ? radio_fields(graph, *scenario.radio, run) : "", fmt::join(epochs, ",\n"));
   std::string_view separator = "\n";
   for (NodeId node = 0; node < run.results.size(); ++node) {

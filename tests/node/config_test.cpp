@@ -99,6 +99,7 @@ TEST_CASE("a configuration of format 4 opens whole, and survives being written o
   for (const NodeConfig& config : {sample, read_config(files.write("again.toml", text))}) {
     const std::vector<ReadingConfig::Range>& ranges = config.reading.valid_ranges;
     CHECK(config.reading.offset == -273.15);
+    CHECK(config.core.terms.tune);
     REQUIRE(ranges.size() == 2);
     CHECK(std::tuple(ranges[0].low, ranges[0].high, ranges[1].low, ranges[1].high) ==
           std::tuple(-40, 85, 0, 100));

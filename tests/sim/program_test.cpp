@@ -65,6 +65,26 @@ std::size_t sockets_of(pid_t simulator) {
 
 }  // namespace
 
+TEST_CASE("with --tune nothing is designed, and either engine's later epochs are far quicker") {
+  const Files files;
+  std::string links = "2 0\n";
+  for (int node = 1; node < 10; ++node) links += fmt::format("{0} {1}\n{1} {0}\n", node - 1, node);
+  const std::string line = files.write("line.txt", links);
+  for (const char* engine : {"memory", "process"}) {
+    const Json run = simulate({line, "--tune", "--epochs", "12", "--engine", engine});
+    const Json &first = run["epochs"][0], &last = run["epochs"][11];
+    CHECK(run["status"] == "converged");
+    CHECK(first["degree"] == 1);
+    CHECK(last["degree"] > 4);
+    CHECK(4 * last["rounds"].get<int>() < first["rounds"].get<int>());
+    CHECK(run["tuning_rounds"] > 50);
+    CHECK(run["tuning_bytes_per_node"] > 1000);
+  }
+  const test::Finished refused = test::run(command({line, "--tune", "--radio"}));
+  CHECK(refused.status == 2);
+  CHECK(test::contains(refused.err, "datagrams are too small"));
+}
+
 TEST_CASE("networks of one and two nodes, and a directed ring with no filter") {
   const test::Scratch files;
   const std::string one = files.write("one.toml", "[blocks]\nsizes = [1]\ninside = 1\nacross = 1\n");
