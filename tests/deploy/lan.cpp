@@ -24,6 +24,7 @@ Words holder(const std::string& setup) {
 }  // namespace
 
 std::unique_ptr<Lan> Lan::make(std::size_t hosts) {
+  if (!have("unshare") || !have("ip") || !have("nft")) return nullptr;
   const Words isolate{"unshare", "--user", "--map-root-user", "--net", "--uts"};
   const Finished trial = run(isolate + shell("ip link add name lan type bridge; ip link add name one type "
                                              "veth peer name two; nft add table inet t"));

@@ -63,12 +63,6 @@ std::string must_run(const Words& command) {
   return output_of(run(command));
 }
 
-bool have(const std::string& program) {
-  if (run({"sh", "-c", R"(command -v "$0")", program}).status == 0) return true;
-  skip(program + " is not installed");
-  return false;
-}
-
 std::string field(std::string_view json, std::string_view key) {
   const std::string label = fmt::format("\"{}\":", key);
   const std::size_t start = json.find(label);

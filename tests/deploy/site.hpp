@@ -31,8 +31,6 @@ class Site : public Scratch {
 
 /// Runs a command and returns its standard output. Throws with all that it printed unless it succeeds.
 std::string must_run(const Words& command);
-/// Calls `skip` unless the program is on PATH.
-bool have(const std::string& program);
 
 /// The first value of `key` in JSON written without spaces, and without its quotes or brackets.
 std::string field(std::string_view json, std::string_view key);

@@ -19,6 +19,7 @@ namespace {
 /// Runs a script, with `command` as its arguments, in a network namespace that has only loopback. None, after
 /// calling `skip`, where one cannot be made.
 std::optional<test::Words> isolated(const std::string& script, const test::Words& command) {
+  if (!test::have("unshare") || !test::have("ip")) return std::nullopt;
   const test::Words isolate{"unshare", "--user", "--map-root-user", "--net", "sh", "-ec"};
   const std::string start = "PATH=$PATH:/usr/sbin:/sbin; ip link set lo up; ";
   const test::Finished trial = test::run(isolate + test::Words{start});

@@ -1,4 +1,9 @@
 if(NOT TARGET python)
+  if(NOT STARLING_SANITIZE)
+    add_test(NAME python COMMAND sh -c
+             "echo pybind11 or Python is not installed; test -z \"\$STARLING_REQUIRE_PACKAGES\" && exit 77")
+    set_tests_properties(python PROPERTIES SKIP_RETURN_CODE 77)
+  endif()
   return()
 endif()
 

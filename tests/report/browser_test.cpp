@@ -50,16 +50,11 @@ onload = () => document.querySelectorAll('iframe').forEach(examine);
 /// The findings on each of `files` in `scratch`; none when there is no browser.
 std::optional<std::vector<std::string>> examine(const test::Scratch& scratch,
                                                 const std::vector<std::string>& files) {
-  const test::Finished found = test::run(
-      {"sh", "-c", "command -v chromium || command -v chromium-browser || command -v google-chrome"});
-  if (found.status != 0) {
-    test::skip("no Chromium on PATH");
-    return std::nullopt;
-  }
+  if (!test::have("chromium")) return std::nullopt;
   std::string examiner(kExaminer);
   for (const std::string& file : files)
     examiner += fmt::format(R"(<iframe width="900" src="{}"></iframe>)", file);
-  std::vector<std::string> command{found.out.substr(0, found.out.find('\n')),
+  std::vector<std::string> command{"chromium",
                                    "--headless",
                                    "--disable-gpu",
                                    "--disable-quic",

@@ -2,7 +2,9 @@
 #include <doctest/doctest.h>
 
 #include <csignal>
+#include <cstdlib>
 
+#include "tests/support/process.hpp"
 #include "tests/support/support.hpp"
 
 namespace {
@@ -12,6 +14,14 @@ bool skipped = false;
 void starling::test::skip(const std::string& reason) {
   MESSAGE("skipped: " << reason);
   skipped = true;
+}
+
+bool starling::test::have(const std::string& program) {
+  if (run({"sh", "-c", R"(PATH=$PATH:/usr/sbin:/sbin; command -v "$0")", program}).status == 0) return true;
+  if (std::getenv("STARLING_REQUIRE_PACKAGES") != nullptr)
+    FAIL_CHECK(program << " is not installed: add its package to scripts/packages/");
+  skip(program + " is not installed");
+  return false;
 }
 
 int main(int argc, char** argv) {

@@ -7,8 +7,11 @@
 
 namespace starling::test {
 
-/// Marks this run as skipped. The caller then returns.
+/// Marks this run as skipped, for want of what no package gives. The caller then returns.
 void skip(const std::string& reason);
+/// Whether the program is installed. If not, the run is skipped, or with STARLING_REQUIRE_PACKAGES set it
+/// fails.
+bool have(const std::string& program);
 
 /// A path in the checkout, such as "examples/paper.toml".
 std::string source_file(std::string_view relative);
