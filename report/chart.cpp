@@ -49,15 +49,17 @@ Plot fitted_plot(const Chart& chart) {
     plot.x.include(point.x);
     plot.y.include(point.y);
   };
-  if (chart.heat_map) {
+  const bool has_grid = chart.heat_map && chart.heat_map->places.empty();
+  if (chart.heat_map) std::ranges::for_each(chart.heat_map->places, include);
+  if (has_grid) {
     const auto [low, high] = extent(*chart.heat_map);
     include(low);
     include(high);
   }
   for (const Series& series : chart.series)
     std::for_each(series.points.begin(), series.points.end(), include);
-  plot.x.fit(chart.heat_map ? 0 : 0.03);
-  plot.y.fit(chart.heat_map ? 0 : 0.05);
+  plot.x.fit(has_grid ? 0 : 0.03);
+  plot.y.fit(has_grid ? 0 : 0.05);
   return plot;
 }
 

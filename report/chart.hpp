@@ -55,7 +55,7 @@ struct Label {
   bool written = true;  ///< Also written beside the point, if earlier labels have left room.
 };
 
-/// Values sampled on an even grid, on linear axes. Cells that are not a number stay blank.
+/// Values on linear axes, usually sampled on an even grid. Cells that are not a number stay blank.
 struct HeatMap {
   std::string label;  ///< Of the colour bar.
   Point first;        ///< Where values.front() was sampled: the bottom left.
@@ -66,6 +66,8 @@ struct HeatMap {
   /// The ends of the colour bar. Unset: the data's, but no more than eight decades.
   std::optional<double> least;
   std::optional<double> most;
+  /// If there are any, there is no grid: each value is a dot at its place.
+  std::vector<Point> places;
 };
 
 struct Chart {

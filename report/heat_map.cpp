@@ -40,6 +40,10 @@ Scale colour_scale(const HeatMap& map) {
   return scale;
 }
 
+int shade_of(const Scale& colours, double value) {
+  return std::clamp(static_cast<int>(colours.pixel(value)), 0, kShades - 1);
+}
+
 std::size_t rows_of(const HeatMap& map) {
   if (map.columns == 0 || map.values.empty() || map.values.size() % map.columns != 0) {
     throw std::invalid_argument("a heat map's values must fill whole rows");
@@ -57,6 +61,19 @@ double greatest(const HeatMap& map, std::size_t row, std::size_t column, std::si
   return value;
 }
 
+std::string draw_dots(const HeatMap& map, const Plot& plot) {
+  Scale colours = colour_scale(map);
+  colours.place(0, kShades);
+  const double radius = std::clamp(100 / std::sqrt(map.places.size()), 2.0, 6.0);
+  std::string svg = R"(<g stroke="#555" stroke-width="0.6">)";
+  for (std::size_t i = 0; i < map.places.size(); ++i) {
+    svg += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{:.1f}" fill="{}"/>)",
+                       plot.x.pixel(map.places[i].x), plot.y.pixel(map.places[i].y), radius,
+                       shade_colour(shade_of(colours, map.values.at(i))));
+  }
+  return svg + "</g>\n";
+}
+
 }  // namespace
 
 std::pair<Point, Point> extent(const HeatMap& map) {
@@ -71,13 +88,14 @@ std::pair<Point, Point> extent(const HeatMap& map) {
 
 // One path for each shade, made of runs of cells, in the grid's own whole-number coordinates.
 std::string draw_heat_map(const HeatMap& map, const Plot& plot) {
+  if (!map.places.empty()) return draw_dots(map, plot);
   const std::size_t rows = rows_of(map);
   const std::size_t side = (std::max(rows, map.columns) + kMostCellsAcross - 1) / kMostCellsAcross;
   Scale colours = colour_scale(map);
   colours.place(0, kShades);
   const auto shade_at = [&](std::size_t row, std::size_t column) {
     const double value = greatest(map, row, column, side);
-    return std::isnan(value) ? -1 : std::clamp(static_cast<int>(colours.pixel(value)), 0, kShades - 1);
+    return std::isnan(value) ? -1 : shade_of(colours, value);
   };
   std::array<std::string, kShades> paths;
   for (std::size_t row = 0; row < rows; row += side) {

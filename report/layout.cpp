@@ -125,4 +125,10 @@ std::vector<Point> lay_out_graph(const Graph& graph) {
   return places;
 }
 
+std::vector<Point> places_of(const Graph& graph) {
+  std::vector<Point> places;
+  for (const Position& position : graph.positions()) places.push_back({position.x, position.y});
+  return places.empty() ? lay_out_graph(graph) : places;
+}
+
 }  // namespace starling::report

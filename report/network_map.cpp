@@ -31,18 +31,12 @@ struct SortedLinks {
   std::vector<Link> two_way, one_way;
 };
 
-std::vector<Point> seen_from_above(std::span<const Position> positions) {
-  std::vector<Point> places;
-  for (const Position& position : positions) places.push_back({position.x, position.y});
-  return places;
-}
-
 class MapMaker {
  public:
   explicit MapMaker(const Graph& graph)
       : graph_(graph),
         located_(!graph.positions().empty()),
-        places_(located_ ? seen_from_above(graph.positions()) : lay_out_graph(graph)),
+        places_(places_of(graph)),
         cut_(slowest_cut(graph)),
         site_(located_ ? best_site(graph, places_, cut_.slow_mode) : std::nullopt) {
     for (NodeId node = 0; node < graph.size(); ++node) {

@@ -78,6 +78,13 @@ void Page::table(const std::vector<std::string>& header, const std::vector<std::
   body_ += "</tbody></table></div>\n";
 }
 
+void Page::folded_table(std::string_view title, const std::vector<std::string>& header,
+                        const std::vector<std::vector<std::string>>& rows) {
+  body_ += fmt::format("<details><summary>{}</summary>\n", escape(title));
+  table(header, rows);
+  body_ += "</details>\n";
+}
+
 void Page::chart(const Chart& chart, std::string_view caption) {
   body_ += "<figure>\n" + to_svg(chart);
   if (!caption.empty()) body_ += fmt::format("<figcaption>{}</figcaption>\n", escape(caption));

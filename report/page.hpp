@@ -19,6 +19,9 @@ class Page {
   void code(std::string_view text);
   /// With an empty `header`, each row's first cell heads it. Columns of numbers align to the right.
   void table(const std::vector<std::string>& header, const std::vector<std::vector<std::string>>& rows);
+  /// A table that is hidden until its `title` is clicked.
+  void folded_table(std::string_view title, const std::vector<std::string>& header,
+                    const std::vector<std::vector<std::string>>& rows);
   void chart(const Chart& chart, std::string_view caption = "");
 
   std::string html() const;
