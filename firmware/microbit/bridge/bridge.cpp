@@ -45,12 +45,12 @@ bool Bridge::run() {
     Waits waits;
     waits.until(socket_.tend(clock_now()));
     if (!boot_id_) waits.until(hello_due);
-    waits.for_input(socket_.descriptor());
+    socket_.watch(waits);
     waits.for_input(line_.descriptor());
     if (line_.backed_up()) waits.for_room(line_.descriptor());
     waits.sleep();
     for (const Frame& frame : line_.read()) on_frame(frame);
-    if (waits.ready(socket_.descriptor())) pass_datagrams_in();
+    if (socket_.ready(waits)) pass_datagrams_in();
     line_.flush();
   }
   print_usage();
