@@ -2,6 +2,11 @@ find_package(fmt REQUIRED GLOBAL)
 find_package(CLI11 REQUIRED GLOBAL)
 find_package(nlohmann_json REQUIRED GLOBAL)
 find_package(tomlplusplus REQUIRED GLOBAL)
+# Since version 11, fmt has been moving fmt::format and fmt::join out of the headers that have them in Debian 12.
+if(fmt_VERSION VERSION_GREATER_EQUAL 11)
+  set_property(TARGET fmt::fmt APPEND PROPERTY INTERFACE_COMPILE_OPTIONS
+               "$<$<COMPILE_LANGUAGE:CXX>:SHELL:-include fmt/ranges.h>")
+endif()
 
 starling_library(base
   SOURCES encoding.cpp error.cpp files.cpp toml_table.cpp spawn.cpp spelling.cpp stop_signals.cpp
