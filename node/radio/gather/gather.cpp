@@ -45,6 +45,14 @@ std::int64_t from_zigzag(std::uint64_t code) {
 
 }  // namespace
 
+PackedNumber read_number(Reader& reader) {
+  const std::uint64_t lead = reader.varint();
+  const bool marked = lead % 2 == 1;
+  const std::uint64_t shift = marked ? reader.varint() : 0;
+  const bool no_reading = marked && shift == 0;
+  return {lead / 2, shift, no_reading ? 0 : from_zigzag(reader.varint()), no_reading};
+}
+
 Gather::Gather(Arena& arena, Context& context)
     : context_(context),
       numbers_(arena.take<double>(std::size_t{context.nodes()} * context.length())),
@@ -90,13 +98,9 @@ bool Gather::hear(const Datagram& datagram, bool same_epoch) {
   if (!open_ || !same_epoch) return true;
   Gaps gaps(held_.size());
   for (Reader reader(bytes_of(datagram.readings.numbers)); reader.more();) {
-    const std::uint64_t lead = reader.varint();
-    const bool marked = lead % 2 == 1;
-    const std::uint64_t shift = marked ? reader.varint() : 0;
-    const bool no_reading = marked && shift == 0;
-    const std::int64_t quanta = no_reading ? 0 : from_zigzag(reader.varint());
-    if (reader.broken() || lead / 2 >= held_.size()) return false;
-    const std::uint32_t cell = gaps.index_after(lead / 2);
+    const auto [gap, shift, quanta, no_reading] = read_number(reader);
+    if (reader.broken() || gap >= held_.size()) return false;
+    const std::uint32_t cell = gaps.index_after(gap);
     if (held_.has(cell)) continue;
 
     if (shift > static_cast<std::uint64_t>(kGreatestExponent - least_exponent_)) return false;

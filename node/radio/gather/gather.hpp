@@ -8,6 +8,14 @@
 
 namespace starling::radio {
 
+/// One number of a Readings message. proto/radio.proto has the format.
+struct PackedNumber {
+  std::uint64_t gap = 0, shift = 0;
+  std::int64_t quanta = 0;
+  bool is_no_reading = false;
+};
+PackedNumber read_number(Reader& reader);
+
 /// Passes the readings round until this node holds them all. Each is first rounded to a multiple of a power
 /// of two, which makes it short, and all nodes add the same numbers in the same order.
 class Gather final : public AveragingMethod {

@@ -52,7 +52,7 @@ void Probation::review_suspects(bool may_judge) {
 
 void Probation::serve_term() {
   Roster& roster = context_.roster;
-  if (const std::uint32_t bar = roster.generation(context_.index); std::exchange(bar_, bar) != bar) {
+  if (const std::uint32_t bar = roster.entry(context_.index).generation(); std::exchange(bar_, bar) != bar) {
     served_ = knocks_due_ = 0;
     hears_well_ = false;
   }
@@ -60,7 +60,8 @@ void Probation::serve_term() {
   const std::uint32_t shortest_term = kTermFactor * context_.settings.timeout;
   if (served_ % shortest_term != 0) return;
   std::uint32_t terms = served_ / shortest_term;
-  for (std::uint32_t level = roster.bar_level(context_.index); level > 0; --level) terms /= kTermFactor;
+  for (std::uint32_t level = roster.entry(context_.index).bar_level(); level > 0; --level)
+    terms /= kTermFactor;
   if (terms >= kTermsUnanswered * (hears_well_ ? 1 : kTermFactor)) {
     roster.lift_bar(context_.index);
   } else if (terms > 0 && std::exchange(hears_well_, false)) {

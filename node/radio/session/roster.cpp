@@ -3,33 +3,11 @@
 #include <utility>
 
 namespace starling::radio {
-namespace {
 
-constexpr std::size_t kTagBytes = 4;
 constexpr std::uint32_t kSwapsOfTwins = 8;
-/// An entry of this generation could not be outbid. Twins that are left running need 2²⁹ slots to reach it.
-constexpr std::uint64_t kMaxGeneration = std::uint64_t{1} << 30;
-
-constexpr std::uint64_t kBlock = 1024;
-constexpr std::uint64_t kFirstBar = kBlock - kBarLevels;
-
-std::uint64_t generation_of(std::uint64_t entry) {
-  return entry >> 33;
-}
-std::uint32_t tag_of(std::uint64_t entry) {
-  return static_cast<std::uint32_t>(entry >> 1);
-}
-std::uint64_t entry_of(std::uint64_t generation, std::uint64_t tag) {
-  return generation << 33 | tag << 1;
-}
-bool is_bar(std::uint64_t entry) {
-  return entry % 2 == 1 && generation_of(entry) % kBlock >= kFirstBar;
-}
-
-}  // namespace
 
 Roster::Roster(Arena& arena, std::uint32_t nodes, std::uint32_t index)
-    : entries_(arena.take<std::uint64_t>(nodes)),
+    : entries_(arena.take<Entry>(nodes)),
       gone_(arena, nodes),
       unreported_(arena, nodes),
       rumours_(arena, nodes),
@@ -39,73 +17,67 @@ Roster::Roster(Arena& arena, std::uint32_t nodes, std::uint32_t index)
 void Roster::start(std::uint32_t fingerprint, std::uint64_t boot_id) {
   hash_ = scramble(fingerprint);
   tag_ = std::max<std::uint32_t>(scramble(boot_id) >> 32, 1);
-  replace(index_, entry_of(0, tag_));
+  replace(index_, Entry::present(0, tag_));
 }
 
 Presence Roster::presence(std::uint32_t node) const {
-  if (tag_of(entries_[node]) == 0) return Presence::unheard;
+  if (entries_[node].tag() == 0) return Presence::unheard;
   if (is_barred(node)) return Presence::barred;
   return gone_.has(node) ? Presence::gone : Presence::present;
 }
 
-void Roster::replace(std::uint32_t node, std::uint64_t entry) {
-  const std::uint64_t old = std::exchange(entries_[node], entry);
+void Roster::replace(std::uint32_t node, Entry entry) {
+  const Entry old = std::exchange(entries_[node], entry);
   const std::uint64_t salt = scramble(node);
-  if (old == kUnheard) {
+  if (old == Entry{}) {
     --unheard_;
   } else {
-    hash_ -= scramble(old ^ salt);
+    hash_ -= scramble(old.bits ^ salt);
   }
-  hash_ += scramble(entry ^ salt);
+  hash_ += scramble(entry.bits ^ salt);
   ++changes_;
   rumours_.add(node);
   is_correcting_ = false;
   note_change(node, old);
 }
 
-void Roster::note_change(std::uint32_t node, std::uint64_t old) {
-  const std::uint64_t entry = entries_[node];
-  if (((old ^ entry) & kGone) != 0) {
+void Roster::note_change(std::uint32_t node, Entry old) {
+  const Entry entry = entries_[node];
+  if (old.is_gone() != entry.is_gone()) {
     if (!gone_.add(node)) gone_.remove(node);
     if (node == index_ || !unreported_.add(node)) unreported_.remove(node);
   }
-  if (is_bar(entry) && !is_bar(old)) unreported_.add(node);
-  if (node == index_ || tag_of(old) == 0 || is_bar(entry)) return;
+  if (entry.is_bar() && !old.is_bar()) unreported_.add(node);
+  if (node == index_ || old.tag() == 0 || entry.is_bar()) return;
 
-  const bool is_first_after_bar = generation(node) > kBlock && generation(node) % kBlock == 1;
-  if (is_bar(old) && generation(node) / kBlock > generation_of(old) / kBlock) {
-    suspects_[node].strikes = kStrikesForBar + generation_of(old) % kBarLevels;
-  } else if (!gone_.has(node) && !is_first_after_bar) {
+  const bool is_first_after_bar = entry.block() > 0 && entry.generation() % Entry::kBlock == 1;
+  if (old.is_bar() && entry.block() > old.block()) {
+    suspects_[node].strikes = kStrikesForBar + old.bar_level();
+  } else if (!entry.is_gone() && !is_first_after_bar) {
     suspects_[node].has_returned = true;
   }
 }
 
 /// A node that has used up its block bars itself, so a deaf one cannot climb past a bar that it never heard
 /// of.
-void Roster::outbid(std::uint64_t entry) {
-  const std::uint64_t next = entry_of(generation_of(entry) + 1, tag_);
-  replace(index_, is_bar(next | kGone) ? next | kGone : next);
-}
-
-std::uint32_t Roster::generation(std::uint32_t node) const {
-  return static_cast<std::uint32_t>(generation_of(entries_[node]));
-}
-
-bool Roster::is_barred(std::uint32_t node) const {
-  return is_bar(entries_[node]);
+void Roster::outbid(Entry entry) {
+  const Entry next = Entry::present(entry.generation() + 1, tag_);
+  replace(index_, next.as_gone().is_bar() ? next.as_gone() : next);
 }
 
 bool Roster::bar(std::uint32_t node, std::uint32_t level) {
+  const Entry held = entries_[node];
   // An older release outbids every bar, and must not be driven to the last generation.
-  if (is_barred(node) || generation(node) >= kMaxGeneration / 2) return false;
+  if (held.is_bar() || held.generation() >= Entry::kMaxGeneration / 2) return false;
   if (2 * (present() - (is_present(node) ? 1 : 0)) <= gone_.size()) return false;
-  const std::uint64_t block = (generation(node) + kBarLevels) / kBlock;
-  replace(node, entry_of(block * kBlock + kFirstBar + level, tag_of(entries_[node])) | kGone);
+  const std::uint32_t block = (held.generation() + kBarLevels) / Entry::kBlock;
+  replace(node, Entry::present(block * Entry::kBlock + Entry::kFirstBar + level, held.tag()).as_gone());
   return true;
 }
 
 void Roster::lift_bar(std::uint32_t node) {
-  replace(node, entry_of((generation(node) / kBlock + 1) * kBlock, tag_of(entries_[node])) | kGone);
+  const Entry bar = entries_[node];
+  replace(node, Entry::present((bar.block() + std::uint64_t{1}) * Entry::kBlock, bar.tag()).as_gone());
 }
 
 bool Roster::lift_all_bars() {
@@ -117,16 +89,16 @@ bool Roster::lift_all_bars() {
   return changes_ != before;
 }
 
-void Roster::merge(std::uint32_t node, std::uint64_t entry) {
-  const std::uint64_t held = entries_[node];
+void Roster::merge(std::uint32_t node, Entry entry) {
+  const Entry held = entries_[node];
   if (entry == held) return;
   if (entry < held) {
     is_correcting_ = true;
     return rumours_.add(node);
   }
-  if (is_bar(entry)) return replace(node, entry);
+  if (entry.is_bar()) return replace(node, entry);
   if (node == index_ && std::exchange(has_outbid_, true)) return;  // as if the datagram were lost
-  if (tag_of(held) != 0 && tag_of(held) != tag_of(entry)) {
+  if (held.tag() != 0 && held.tag() != entry.tag()) {
     swaps_ = node == swapped_ ? swaps_ + 1 : 1;
     swapped_ = node;
     ++reboots_;
@@ -140,26 +112,17 @@ void Roster::merge(std::uint32_t node, std::uint64_t entry) {
 }
 
 bool Roster::hear(Bytes entries) {
-  Gaps gaps(gone_.size());
-  for (Reader reader(entries); reader.more();) {
-    const std::uint64_t gap = reader.varint();
-    const std::uint64_t state = reader.varint();
-    const std::uint64_t tag = reader.fixed(kTagBytes);
-    if (reader.broken() || gap >= gone_.size() || state / 2 >= kMaxGeneration) return false;
-    if (tag == 0 && state != kGone) return false;
-    merge(gaps.index_after(gap), entry_of(state / 2, tag) | (state & kGone));
-  }
-  return true;
+  return read_roster(entries, gone_.size(), [&](std::uint32_t node, Entry entry) { merge(node, entry); });
 }
 
 bool Roster::write(std::uint32_t node, Gaps& gaps, Writer& writer) const {
-  const std::uint64_t entry = entries_[node];
+  const Entry entry = entries_[node];
   const std::uint32_t gap = gaps.gap_to(node);
-  const std::uint64_t state = 2 * generation_of(entry) + (entry & kGone);
-  if (varint_size(gap) + varint_size(state) + kTagBytes > writer.room()) return false;
+  const std::uint32_t state = 2 * entry.generation() + (entry.is_gone() ? 1 : 0);
+  if (varint_size(gap) + varint_size(state) + Entry::kTagBytes > writer.room()) return false;
   writer.varint(gap);
   writer.varint(state);
-  writer.fixed(tag_of(entry), kTagBytes);
+  writer.fixed(entry.tag(), Entry::kTagBytes);
   return true;
 }
 
@@ -184,9 +147,9 @@ void Roster::tell_knock(Writer& writer) const {
 
 bool Roster::is_knock(std::uint32_t sender, Bytes entries) const {
   Reader reader(entries);
-  if (!is_barred(sender) || reader.varint() != sender || reader.varint() / 2 != generation(sender))
+  if (!is_barred(sender) || reader.varint() != sender || reader.varint() / 2 != entries_[sender].generation())
     return false;
-  reader.fixed(kTagBytes);
+  reader.fixed(Entry::kTagBytes);
   return !reader.more();
 }
 

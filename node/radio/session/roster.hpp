@@ -4,23 +4,18 @@
 #include <optional>
 #include <span>
 
-#include "node/radio/containers/packing.hpp"
 #include "node/radio/containers/rumours.hpp"
 #include "node/radio/result.hpp"
+#include "node/radio/session/entry.hpp"
 #include "node/radio/session/suspects.hpp"
 
 namespace starling::radio {
 
 inline constexpr std::uint32_t kStrikesForBar = 3;
-inline constexpr std::uint32_t kBarLevels = 4;
 
 /// Who is running. For each node it holds a generation, the random tag of that node's boot, and whether the
 /// node is gone. Of two entries for one node the greater wins, so all rosters come to agree. A node that
 /// hears a greater entry than its own, from an earlier boot or one that calls it gone, outbids it.
-///
-/// Generations come in blocks. A gone entry in one of a block's last `kBarLevels` generations is a *bar*,
-/// which its node does not outbid. The next block's first generation lifts it. To older releases, a bar is
-/// just gone.
 ///
 /// The roster's hash names the *session*. It depends on this boot's tag, so a datagram of the same session
 /// cannot be a recording from before this boot, and its sender agrees on exactly who takes part.
@@ -34,7 +29,7 @@ class Roster {
   std::uint32_t changes() const { return changes_; }
   /// How often a node has been found to have booted again.
   std::uint32_t reboots() const { return reboots_; }
-  bool is_present(std::uint32_t node) const { return entries_[node] != kUnheard && !gone_.has(node); }
+  bool is_present(std::uint32_t node) const { return entries_[node] != Entry{} && !gone_.has(node); }
   Presence presence(std::uint32_t node) const;
   std::uint32_t present() const { return gone_.size() - unheard_ - gone_.count(); }
   const Bitmap& gone() const { return gone_; }
@@ -58,9 +53,8 @@ class Roster {
   void tell_knock(Writer& writer) const;
   bool is_knock(std::uint32_t sender, Bytes entries) const;
 
-  std::uint32_t generation(std::uint32_t node) const;
-  bool is_barred(std::uint32_t node) const;
-  std::uint32_t bar_level(std::uint32_t node) const { return generation(node) % kBarLevels; }
+  Entry entry(std::uint32_t node) const { return entries_[node]; }
+  bool is_barred(std::uint32_t node) const { return entries_[node].is_bar(); }
   /// Unless no majority would remain. Whether it did.
   bool bar(std::uint32_t node, std::uint32_t level);
   void lift_bar(std::uint32_t node);
@@ -85,13 +79,13 @@ class Roster {
     }
     if (lost == 0 || 2 * remaining <= gone_.size()) return false;
     for (std::uint32_t node = 0; node < gone_.size(); ++node) {
-      if (is_lost(node)) replace(node, entries_[node] | kGone);
+      if (is_lost(node)) replace(node, entries_[node].as_gone());
     }
     return true;
   }
   /// Starts a new session with the same nodes.
   void renew() { outbid(entries_[index_]); }
-  void leave() { replace(index_, entries_[index_] | kGone); }
+  void leave() { replace(index_, entries_[index_].as_gone()); }
   /// Undoes `leave`, or follows the lifting of a bar.
   void come_back() {
     if (gone_.has(index_) && !is_barred(index_)) renew();
@@ -102,17 +96,13 @@ class Roster {
   std::optional<Event> take_event();
 
  private:
-  /// An entry is generation · 2³³ + tag · 2 + gone. No tag is 0.
-  static constexpr std::uint64_t kUnheard = 0;
-  static constexpr std::uint64_t kGone = 1;
-
-  void merge(std::uint32_t node, std::uint64_t entry);
-  void replace(std::uint32_t node, std::uint64_t entry);
-  void note_change(std::uint32_t node, std::uint64_t old);
-  void outbid(std::uint64_t entry);
+  void merge(std::uint32_t node, Entry entry);
+  void replace(std::uint32_t node, Entry entry);
+  void note_change(std::uint32_t node, Entry old);
+  void outbid(Entry entry);
   bool write(std::uint32_t node, Gaps& gaps, Writer& writer) const;
 
-  std::span<std::uint64_t> entries_;
+  std::span<Entry> entries_;
   Bitmap gone_;
   Bitmap unreported_;  ///< Those that have gone, or come back, since `take_event` last named them.
   Rumours rumours_;
