@@ -113,6 +113,58 @@ static void test_missing_node(void) {
   free_ring(&network);
 }
 
+/// The last node is away while the others run some epochs. Its result of the first stays where it is.
+static void test_return(bool catches_up) {
+  const starling_radio_settings settings = starling_radio_defaults(kNodes);
+  ring network = start_ring(&settings, kNodes);
+  starling_radio* const absentee = network.nodes[kNodes - 1];
+  starling_radio_result results[kNodes], own = {0};
+  for (int epoch = 0; epoch < 20; ++epoch) {
+    for (int k = 0; k < network.running; ++k)
+      starling_radio_submit(network.nodes[k], &(double){epoch + 1}, 1);
+    await_results(&network, results);
+    if (epoch == 0) own = results[kNodes - 1];
+    network.running = kNodes - 1;
+  }
+  network.running = kNodes;
+  for (int slot = 0; slot < 1000; ++slot) {
+    if (catches_up) starling_radio_catch_up(absentee);
+    run_slot(&network);
+  }
+  REQUIRE(own.value[0] == 1);
+  REQUIRE(!starling_radio_is_barred(absentee, kNodes - 1));
+  for (int k = 0; k < kNodes; ++k) starling_radio_submit(network.nodes[k], &(double){7}, 1);
+  await_results(&network, results);
+  REQUIRE(results[kNodes - 1].epoch == 20 && results[kNodes - 1].readings == kNodes);
+  free_ring(&network);
+}
+
+static void test_refresh(void) {
+  const starling_radio_settings settings = starling_radio_defaults(kNodes);
+  ring network = start_ring(&settings, kNodes);
+  REQUIRE(!starling_radio_refresh(network.nodes[0], &(double){1000}, 1));
+  for (int k = 0; k < kNodes; ++k) starling_radio_submit(network.nodes[k], &(double){0}, 1);
+  REQUIRE(starling_radio_refresh(network.nodes[0], &(double){10}, 1));
+  starling_radio_result results[kNodes];
+  await_results(&network, results);
+  REQUIRE(fabs(results[1].value[0] - 2) <= results[1].bound);
+  free_ring(&network);
+}
+
+/// A header of an earlier release reserves the memory that a node needed then.
+static void test_memory_has_not_grown(void) {
+  static const struct {
+    uint32_t nodes;
+    size_t gather, filter;
+  } kThen[] = {{2, 2056, 2928}, {64, 3056, 6904}, {256, 6488, 12696}};
+  for (size_t k = 0; k < sizeof kThen / sizeof *kThen; ++k) {
+    starling_radio_settings settings = starling_radio_defaults(kThen[k].nodes);
+    REQUIRE(starling_radio_memory_needed(&settings) <= kThen[k].gather);
+    settings.method = STARLING_RADIO_FILTER;
+    REQUIRE(starling_radio_memory_needed(&settings) <= kThen[k].filter);
+  }
+}
+
 static void test_other_bundle(void) {
   starling_radio_settings settings = starling_radio_defaults(kNodes);
   ring network = start_ring(&settings, 2);
@@ -141,6 +193,10 @@ static void test_refusals(void) {
   settings.method = STARLING_RADIO_FILTER;
   settings.steps = NULL;
   REQUIRE(starling_radio_problem(&settings));
+  settings = starling_radio_defaults(kNodes);
+  settings.method = (starling_radio_method)7;
+  REQUIRE(strncmp(starling_radio_problem(&settings), "method ", 7) == 0);
+  REQUIRE(!starling_radio_start(memory, size, &settings, 0, 1));
   settings = starling_radio_defaults(0);
   REQUIRE(strncmp(starling_radio_problem(&settings), "nodes ", 6) == 0);
   REQUIRE(starling_radio_memory_needed(&settings) == 0 &&
@@ -191,6 +247,10 @@ int main(void) {
   test_mean(STARLING_RADIO_GATHER);
   test_mean(STARLING_RADIO_FILTER);
   test_missing_node();
+  test_return(/*catches_up=*/false);
+  test_return(/*catches_up=*/true);
+  test_refresh();
+  test_memory_has_not_grown();
   test_other_bundle();
   test_refusals();
   test_serial_frames();

@@ -2,7 +2,7 @@ add_library(radio_fleet STATIC fault_schedule.cpp fleet.cpp lasting_faults.cpp p
 target_link_libraries(radio_fleet PUBLIC starling::medium starling::core)
 
 starling_test(radio
-  SOURCES averages_test.cpp lasting_test.cpp membership_test.cpp node_test.cpp schedules_test.cpp traps_test.cpp
+  SOURCES averages_test.cpp lasting_test.cpp membership_test.cpp node_test.cpp schedules_test.cpp transcripts_test.cpp traps_test.cpp
   LIBRARIES radio_fleet
   SUITES schedules)
 

@@ -176,3 +176,37 @@ TEST_CASE("a network longer than max_hops fails with that reason") {
   scenario.max_hops = 6;
   check_all_converged(run_checked(scenario));
 }
+
+TEST_CASE("a filter that runs out of rounds, stalls or overflows says so on every node") {
+  RadioScenario scenario = one_way_ring(radio::Method::filter);
+  scenario.terms.tolerance = 1e-12;
+  const std::uint64_t rounds = last_result(run_checked(scenario).lives[0]).rounds;
+  // Sound nodes do not stall or overflow here, so the test raises their alarm for them in the later rounds.
+  std::vector<std::uint8_t> intervals;
+  const auto raise = [&](double alarm) {
+    return [&, alarm](Slot, std::uint32_t, radio::Datagram& datagram) {
+      starling_air_Shares& shares = datagram.shares;
+      if (radio::body_of(datagram) != radio::Body::shares || shares.intervals.size == 0 ||
+          shares.round < rounds * 3 / 4)
+        return true;
+      intervals.assign(shares.intervals.data, shares.intervals.data + shares.intervals.size);
+      intervals.back() = static_cast<std::uint8_t>(-alarm);
+      shares.intervals.data = intervals.data();
+      return true;
+    };
+  };
+  std::string_view reason;
+  SUBCASE("out_of_rounds") {
+    scenario.terms.max_rounds = 5;
+    reason = "after max_rounds (5)";
+  }
+  SUBCASE("stalled") {
+    scenario.meddle = raise(averaging::alarm::unbounded);
+    reason = "the bound stopped shrinking";
+  }
+  SUBCASE("overflowed") {
+    scenario.meddle = raise(averaging::alarm::diverged);
+    reason = "overflowed";
+  }
+  for (const Biography& life : run_checked(scenario).lives) CHECK(contains(last_result(life).reason, reason));
+}

@@ -172,3 +172,33 @@ TEST_CASE("nodes that only talk do not crowd out the others' readings") {
     for (const Result& result : run.lives[life].results) CHECK(result.readings == kHealthy);
   }
 }
+
+TEST_CASE("an epoch fails as unsettled while a node that cannot be spared keeps rebooting") {
+  constexpr Slot kLife = 60;
+  RadioScenario scenario{.method = radio::Method::filter, .duration = 2000};
+  scenario.set_nodes(2);
+  scenario.add_ring({1});
+  for (Slot boot = kLife; boot < scenario.duration; boot += kLife) {
+    scenario.lives.back().running.end = boot - 1;
+    scenario.lives.push_back({.node = 1, .running = {boot, kNever}});
+  }
+  const Biography steady = run_checked(scenario).lives[0];
+  CHECK(contains(steady.results.at(0).reason, "nodes came and went too often"));
+  CHECK(steady.result_slots.at(0) < 12 * scenario.timeout);
+}
+
+TEST_CASE("a leaving node waits one patience in all, however slowly the others are heard to finish") {
+  RadioScenario scenario;
+  scenario.set_nodes(6);
+  scenario.add_ring({1, 2, 3, 4, 5});
+  for (Life& life : scenario.lives) life.pace = life.node == 0 ? 1 : 0.05;
+  // Node 0 learns of one more finished node in every 25th slot.
+  std::optional<Slot> first;
+  scenario.meddle = [&](Slot slot, std::uint32_t to, radio::Datagram& datagram) {
+    if (to != 0 || radio::stage_of(datagram).epoch == 0) return true;
+    first = first.value_or(slot);
+    return radio::body_of(datagram) == radio::Body::outcome && slot >= *first + 25 * datagram.sender;
+  };
+  const Biography life = run_checked(scenario).lives[0];
+  CHECK(life.left <= life.result_slots.at(0) + scenario.timeout + 1);
+}

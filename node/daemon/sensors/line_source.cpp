@@ -81,9 +81,7 @@ class QueuedLines final : public ReadingSource {
     if (input_.waiting().empty()) {
       reading = go_without(now);
     } else if (std::exchange(is_joining_, false) && input_.may_be_live() && has_live_backlog()) {
-      // The others' lines for an epoch that they have begun may be much older than any of these.
-      if (!awaited) skip(input_.waiting().size() - 1);
-      reading = awaited ? Reading{} : next_line(now);
+      reading = Reading{};  // it relays, since the others' lines for this epoch may be much older
     } else {
       reading = next_line(now);
     }
