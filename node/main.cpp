@@ -3,6 +3,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include <cmath>
 #include <csignal>
 #include <filesystem>
 #include <starling/error.hpp>
@@ -16,6 +17,7 @@
 #include "node/daemon/daemon.hpp"
 #include "node/daemon/process_frontend.hpp"
 #include "node/daemon/radio/seal.hpp"
+#include "node/timed/node.hpp"
 
 namespace starling {
 namespace {
@@ -25,12 +27,16 @@ constexpr const char* kExamples =
   sensor-feed | starling-node fleet/kitchen/node.toml   one average for each line
   starling-node fleet/kitchen/node.toml --check         check the configuration
   starling-node fleet/kitchen/node.toml --status        ask the running node
-  starling-node fleet/node.toml --index 3 --interface wlan0   a node of a radio network)";
+  starling-node fleet/node.toml --index 3 --interface wlan0   a node of a radio network
+  starling-node fleet/node.toml --listen-only --watch --interface wlan0   see a timed fleet)";
+
+constexpr double kMostDrift = 500'000;
 
 struct Flags {
   std::string config;
   std::optional<std::string> value, secret_key, save_filter;
-  bool check = false, status = false, prometheus = false, json = false;
+  bool check = false, status = false, prometheus = false, json = false, watch = false;
+  std::optional<double> board;
   std::optional<std::uint64_t> crash_at_round, die_with, hold;
   RadioPlace place;
 };
@@ -53,20 +59,25 @@ std::string load_secret_key(const NodeConfig& config, const Flags& flags) {
 
 std::unique_ptr<ReadingSource> choose_source(const NodeConfig& config, const Flags& flags) {
   if (!flags.value) return open_source(config.reading);
-  if (flags.value->empty()) return single_reading({});
-  const Reading reading = parse_reading(*flags.value);
-  if (!reading.problem.empty()) throw InputError("--value " + reading.problem);
+  if (flags.place.listen_only)
+    throw InputError("--value does not go with --listen-only, which sends nothing");
+  // No period tells a timed node that all the others have had its reading, so it goes on offering it.
+  const auto source_of = config.timed ? constant_reading : single_reading;
+  if (flags.value->empty()) return source_of({});
+  const Reading reading = config.timed ? parse_partial_reading(*flags.value) : parse_reading(*flags.value);
+  if (reading.values.empty()) throw InputError("--value " + reading.problem);
   if (config.core.length != 0 && reading.values.size() != config.core.length) {
     throw InputError(fmt::format("--value has {} values, but {} sets length = {}", reading.values.size(),
                                  flags.config, config.core.length));
   }
-  return single_reading(reading.values);
+  return source_of(reading.values);
 }
 
 /// Names no key: a radio's is secret, and has no public half.
 int report_radio_check(const NodeConfig& config, bool json) {
   const Terms& terms = config.core.terms;
-  const std::size_t memory = radio::Node::memory_needed(RadioSettings(config));
+  const std::size_t memory = config.timed ? timed::Node::memory_needed(timed_settings(config))
+                                          : radio::Node::memory_needed(RadioSettings(config));
   const std::string_view method = to_string(config.radio->method);
   const std::size_t on_air = config.radio->datagram + kSealBytes;
   if (json) {
@@ -76,10 +87,10 @@ int report_radio_check(const NodeConfig& config, bool json) {
                on_air, memory);
   } else {
     fmt::print(
-        "ok: {}radio network of {}, method {}, up to {} bytes a datagram with encryption, {} bytes of "
+        "ok: {}radio network of {}{}, method {}, up to {} bytes a datagram with encryption, {} bytes of "
         "state\n",
-        config.name.empty() ? "" : fmt::format("node {}, ", config.name), terms.nodes, method, on_air,
-        memory);
+        config.name.empty() ? "" : fmt::format("node {}, ", config.name), config.timed ? "up to " : "",
+        terms.nodes, method, on_air, memory);
   }
   return 0;
 }
@@ -129,12 +140,16 @@ int run(const Flags& flags) {
     throw InputError(flags.config, 0,
                      "this bundle is the same for every node; say which this is with --index");
   }
+  if (flags.watch && !config.timed)
+    throw InputError("--watch needs a bundle from starling-deploy --radio --method timed");
+  if (flags.board && std::abs(*flags.board) > kMostDrift)
+    throw InputError(fmt::format("--board must be within ±{}", kMostDrift));
   if (flags.status || flags.prometheus || flags.save_filter) return ask_running_node(config, flags);
   const std::string secret_key = load_secret_key(config, flags);
   const std::unique_ptr<ReadingSource> source = choose_source(config, flags);
   if (flags.check) return report_check(config, secret_key, flags.json);
-  ProcessFrontend frontend(config);
-  Daemon daemon(config, {secret_key, flags.crash_at_round, flags.hold}, *source, frontend);
+  ProcessFrontend frontend(config, flags.watch ? ProcessFrontend::View::table : ProcessFrontend::View::json);
+  Daemon daemon(config, {secret_key, flags.crash_at_round, flags.hold, flags.board}, *source, frontend);
   const Daemon::End end = daemon.run();
   return frontend.finish() && end != Daemon::End::some_failed ? 0 : 1;
 }
@@ -152,7 +167,8 @@ int main(int argc, char** argv) {
                             starling::kExamples);
   starling::Command command = program.command();
   command.required("config", "node.toml", flags.config, "The node's configuration");
-  command.option("--value", "X[,Y...]", flags.value, "Average this one reading and exit; '' to relay");
+  command.option("--value", "X[,Y...]", flags.value,
+                 "Average this one reading and exit; '' to relay. A timed node offers it in every period");
   command.flag("--check", flags.check, "Check the configuration, filter and key, and exit");
   command.flag("--status", flags.status, "Print the running node's state as JSON");
   command.flag("--prometheus", flags.prometheus, "The same in Prometheus's text format");
@@ -166,6 +182,11 @@ int main(int argc, char** argv) {
   command.option("--send", "udp://IP:PORT", flags.place.send, "With --listen: send there; may be repeated");
   command.option("--slot", "SECONDS", flags.place.slot,
                  "On a radio: the time between datagrams; 0 sends as soon as there is news");
+  command.flag("--listen-only", flags.place.listen_only,
+               "Timed: give the results, but read no sensor and send nothing");
+  command.flag("--watch", flags.watch, "Timed: show a live table of the nodes in place of JSON");
+  command.option("--board", "PPM", flags.board,
+                 "For simulations: be deaf while asleep, with a clock this far off");
   command.option("--crash-at-round", "R", flags.crash_at_round, "For simulations: die after R rounds");
   command.option("--die-with", "PID", flags.die_with, "For simulations: die when this parent does");
   command.option("--hold", "FD", flags.hold, "For simulations: keep still until this pipe is closed");

@@ -10,6 +10,7 @@
 #include "node/config/numbering.hpp"
 #include "node/config/radio.hpp"
 #include "node/config/reading.hpp"
+#include "node/config/timed.hpp"
 
 namespace starling {
 
@@ -40,6 +41,7 @@ struct NodeConfig {
   /// results. Unset: without limit, and none is lost.
   std::optional<std::chrono::milliseconds> reader_timeout;
   std::optional<RadioConfig> radio;
+  std::optional<TimedConfig> timed;  ///< With `radio`, if its method is that. Its ranks are its indices.
 
   /// On a radio: what results and logs call the node of this rank.
   std::string name_of(std::uint32_t rank) const;

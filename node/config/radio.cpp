@@ -30,18 +30,11 @@ UdpAddress flag_address(std::string_view flag, std::string_view text) {
   }
 }
 
-void take_index(NodeConfig& config, std::uint64_t index) {
-  const std::uint32_t last = config.numbering.index_of(config.core.terms.nodes - 1);
-  if (index > last) throw InputError(fmt::format("--index must be from 0 to {}", last));
-  const auto rank = config.numbering.rank_of(static_cast<std::uint32_t>(index));
-  if (!rank) throw InputError(fmt::format("--index {} is listed as vacant in [network]", index));
-  config.core.index = *rank;
-  config.name = config.name_of(*rank);
-
+void fill_in_paths(NodeConfig& config, const std::string& index) {
   const auto fill_in = [&](std::string& text) {
     constexpr std::string_view kMark = "{index}";
     for (std::size_t at = 0; (at = text.find(kMark, at)) != std::string::npos;) {
-      text.replace(at, kMark.size(), std::to_string(index));
+      text.replace(at, kMark.size(), index);
     }
   };
   fill_in(config.reading.path);
@@ -51,12 +44,33 @@ void take_index(NodeConfig& config, std::uint64_t index) {
   if (config.publish) fill_in(config.publish->place);
 }
 
+void take_index(NodeConfig& config, std::uint64_t index) {
+  const std::uint32_t last =
+      config.timed ? UINT32_MAX : config.numbering.index_of(config.core.terms.nodes - 1);
+  if (index > last) throw InputError(fmt::format("--index must be from 0 to {}", last));
+  const auto rank = config.numbering.rank_of(static_cast<std::uint32_t>(index));
+  if (!rank) throw InputError(fmt::format("--index {} is listed as vacant in [network]", index));
+  config.core.index = *rank;
+  config.name = config.name_of(*rank);
+  fill_in_paths(config, std::to_string(index));
+}
+
+void make_listener(NodeConfig& config) {
+  config.timed->listen_only = true;
+  config.reading.source = ReadingConfig::Source::none;
+  if (!config.name.empty()) return;
+  config.name = "listener";
+  fill_in_paths(config, config.name);
+}
+
 /// A longer slot must not leave a deadline too few slots: each keeps its count, or else the default one.
 void take_slot(NodeConfig& config, RadioConfig::Seconds slot) {
   RadioConfig& radio = *config.radio;
   const double timeout_slots = std::min(config.core.timeout / radio.tick(), kTimeoutSlots);
   const double startup_slots = std::min(config.core.startup_wait / radio.tick(), kStartupSlots);
   radio.slot = slot;
+  if (const std::string problem = config.timed ? timed_problem(config) : ""; !problem.empty())
+    throw InputError("--slot: the " + problem);
   if (const std::string problem = radio.problem(); !problem.empty()) throw InputError("--" + problem);
   config.core.timeout = at_least(config.core.timeout, timeout_slots * radio.tick());
   config.core.startup_wait = at_least(config.core.startup_wait, startup_slots * radio.tick());
@@ -111,6 +125,8 @@ std::string NodeConfig::name_of(std::uint32_t rank) const {
 }
 
 void place_node(NodeConfig& config, const RadioPlace& place) {
+  if (place.listen_only && !config.timed)
+    throw InputError("--listen-only needs a bundle from starling-deploy --radio --method timed");
   if (!config.radio) {
     if (place.empty()) return;
     throw InputError(
@@ -119,6 +135,7 @@ void place_node(NodeConfig& config, const RadioPlace& place) {
   }
   RadioConfig& radio = *config.radio;
   if (place.index) take_index(config, *place.index);
+  if (place.listen_only) make_listener(config);
   if (place.slot) take_slot(config, RadioConfig::Seconds{*place.slot});
   if (place.interface || place.listen || !place.send.empty()) {
     if (place.interface && place.interface->empty()) throw InputError("--interface needs a name");

@@ -52,8 +52,9 @@ struct RadioPlace {
   std::optional<std::string> interface, listen;
   std::vector<std::string> send;
   std::optional<double> slot;
+  bool listen_only = false;
 
-  bool empty() const { return !index && !interface && !listen && send.empty() && !slot; }
+  bool empty() const { return !index && !interface && !listen && send.empty() && !slot && !listen_only; }
 };
 
 }  // namespace starling

@@ -46,6 +46,18 @@ UdpAddress udp_address(const TomlValue& value) {
   }
 }
 
+Zone read_zone(const TomlValue& table, const std::vector<Zone>& earlier) {
+  table.allow_keys({"name", "nodes"});
+  Zone zone;
+  zone.name = label(table.at("name"));
+  if (std::any_of(earlier.begin(), earlier.end(), [&](const Zone& other) { return other.name == zone.name; }))
+    table.at("name").fail("another zone has the same one");
+  for (const TomlValue& item : table.at("nodes").items())
+    zone.nodes.push_back(static_cast<std::uint32_t>(item.integer(0, UINT32_MAX)));
+  std::sort(zone.nodes.begin(), zone.nodes.end());
+  return zone;
+}
+
 class Reader {
  public:
   explicit Reader(const std::string& path)
@@ -58,7 +70,10 @@ class Reader {
     if (number != std::round(number) || number < 1 || number > kFormatVersion) {
       version->fail(fmt::format("this release reads versions 1 to {}, not {}", kFormatVersion, number));
     }
-    if (root_.find("radio")) {
+    const auto radio = root_.find("radio");
+    if (radio && radio->at("method").text() == to_string(RadioConfig::Method::timed)) {
+      read_timed_bundle();
+    } else if (radio) {
       read_radio_bundle();
     } else {
       read_linked_node();
@@ -98,6 +113,8 @@ class Reader {
     network.allow_keys(
         {"nodes", "vacant", "mode", "tolerance", "relative_tolerance", "filter", "max_rounds"});
     read_network(network);
+    root_.at("radio").allow_keys({"method", "datagram", "slot", "max_sources", "max_hops", "names", "group",
+                                  "interface", "listen", "send"});
     read_radio(root_.at("radio"));
     config_.secret_key_file = path(root_.at("network_key_file"));
     config_.core.length = 1;
@@ -113,9 +130,37 @@ class Reader {
     }
   }
 
+  void read_timed_bundle() {
+    root_.allow_keys({"format_version", "network_key_file", "allow_plaintext", "length", "network", "radio",
+                      "timed", "zones", "reading", "output"});
+    const TomlValue network = root_.at("network"), radio = root_.at("radio"), table = root_.at("timed");
+    network.allow_keys({"nodes", "tolerance"});
+    radio.allow_keys({"method", "datagram", "slot", "group", "interface", "listen", "send"});
+    table.allow_keys({"period", "window", "min_readings", "drift"});
+    const timed::Settings defaults;
+    config_.core.terms.tolerance = defaults.tolerance;
+    read_network(network);
+    read_radio(radio);
+    if (!radio.find("datagram")) config_.radio->datagram = defaults.datagram;
+    if (!radio.find("slot")) config_.radio->slot = std::chrono::microseconds(defaults.slot);
+
+    TimedConfig& timed = config_.timed.emplace();
+    timed.period = RadioConfig::Seconds(table.at("period").number());
+    timed.window = RadioConfig::Seconds(table.at("window").number());
+    if (const auto value = table.find("min_readings")) timed.min_readings = count(*value, 1);
+    if (const auto value = table.find("drift")) timed.drift = count(*value, 0);
+    if (const auto list = root_.find("zones")) {
+      for (const TomlValue& item : list->items()) timed.zones.push_back(read_zone(item, timed.zones));
+    }
+    config_.secret_key_file = path(root_.at("network_key_file"));
+    config_.core.length = 1;
+    config_.reading.timed = true;
+    read_node();
+    blame(timed_problem(config_), {table, radio, network, root_});
+    follow_period(config_);
+  }
+
   void read_radio(const TomlValue& table) {
-    table.allow_keys({"method", "datagram", "slot", "max_sources", "max_hops", "names", "group", "interface",
-                      "listen", "send"});
     RadioConfig& radio = config_.radio.emplace();
     const std::optional<radio::Method> method = radio::find_method(table.at("method").text());
     if (!method) table.at("method").fail(R"(expected "gather", "filter" or "timed")");
@@ -240,6 +285,7 @@ class Reader {
     if (const auto value = table.find("relay"); value && value->boolean()) choose(*value, Source::none);
     if (const auto value = table.find("newest")) reading.newest = value->boolean();
     if (const auto value = table.find("period")) {
+      if (reading.timed) value->fail("belongs in [timed]");
       if (!reading.periodic()) value->fail("applies only to a file or a command, or with newest = true");
       reading.period = seconds(*value);
     }

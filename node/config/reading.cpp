@@ -37,6 +37,7 @@ std::string ReadingConfig::problem(std::size_t length) const {
     return "max_age applies only to a file or to standard input";
   }
   if (newest && source != Source::standard_input) return "newest applies only to standard input";
+  if (feed_timeout && timed) return "feed_timeout does not apply to the timed method, which waits for nobody";
   if (feed_timeout && (source != Source::standard_input || newest)) {
     return "feed_timeout applies only to standard input without newest: no other source waits without limit";
   }

@@ -68,7 +68,7 @@ void write_network(Writer& out, const NodeConfig& config) {
     out.put("hop_bound", terms.hop_bound);
   }
   if (terms.quorum != 0) out.put("quorum", terms.quorum);
-  out.text("mode", to_string(terms.mode));
+  if (!config.timed) out.text("mode", to_string(terms.mode));
   out.number("tolerance", terms.tolerance);
   if (terms.relative_tolerance != 0) {
     out.in_version(2, [&] { out.number("relative_tolerance", terms.relative_tolerance); });
@@ -95,13 +95,26 @@ void write_radio(Writer& out, const RadioConfig& radio) {
   out.list("send", radio.send, [](const UdpAddress& address) { return quote(address.text()); });
 }
 
+void write_timed(Writer& out, const TimedConfig& timed) {
+  out.table("[timed]");
+  out.seconds("period", timed.period);
+  out.seconds("window", timed.window);
+  out.put("min_readings", timed.min_readings);
+  out.put("drift", timed.drift);
+  for (const Zone& zone : timed.zones) {
+    out.table("[[zones]]");
+    out.text("name", zone.name);
+    out.put("nodes", fmt::format("[{}]", fmt::join(zone.nodes, ", ")));
+  }
+}
+
 void write_reading(Writer& out, const ReadingConfig& reading) {
   using Source = ReadingConfig::Source;
   out.table("[reading]");
   if (reading.source == Source::none) out.put("relay", true);
   if (reading.source == Source::file) out.text("file", reading.path);
   if (reading.source == Source::command) out.list("command", reading.command, quote);
-  if (reading.periodic()) out.seconds("period", reading.period);
+  if (reading.periodic() && !reading.timed) out.seconds("period", reading.period);
   if (reading.polled()) out.seconds("timeout", reading.timeout);
   if (reading.scale != 1) out.number("scale", reading.scale);
   if (reading.offset != 0) out.in_version(4, [&] { out.number("offset", reading.offset); });
@@ -133,10 +146,13 @@ std::string to_toml(const NodeConfig& config) {
   }
   if (config.allow_plaintext) out.put("allow_plaintext", true);
   if (config.core.length != 0) out.put("length", config.core.length);
-  out.seconds("timeout", config.core.timeout);
-  out.seconds("startup_wait", config.core.startup_wait);
+  if (!config.timed) {
+    out.seconds("timeout", config.core.timeout);
+    out.seconds("startup_wait", config.core.startup_wait);
+  }
   write_network(out, config);
   if (config.radio) out.in_version(3, [&] { write_radio(out, *config.radio); });
+  if (config.timed) out.in_version(4, [&] { write_timed(out, *config.timed); });
   write_reading(out, config.reading);
 
   out.table("[output]");

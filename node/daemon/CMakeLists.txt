@@ -3,8 +3,8 @@ pkg_check_modules(re2 REQUIRED IMPORTED_TARGET GLOBAL re2)
 pkg_check_modules(sodium REQUIRED IMPORTED_TARGET GLOBAL libsodium)
 
 starling_library(node_config
-  FOLDERS ../config
-  PUBLIC starling::core starling::radio_host
+  FOLDERS ../config ../timed_host
+  PUBLIC starling::core starling::radio_host starling::timed
   PRIVATE cppzmq PkgConfig::re2)
 
 starling_library(daemon

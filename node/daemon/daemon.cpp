@@ -7,6 +7,7 @@
 #include "base/files.hpp"
 #include "node/daemon/descriptor_limit.hpp"
 #include "node/daemon/radio/radio_driver.hpp"
+#include "node/daemon/timed/timed_driver.hpp"
 #include "node/daemon/unicast/unicast_driver.hpp"
 
 namespace starling {
@@ -20,6 +21,13 @@ zmq::context_t make_context(const NodeConfig& config) {
   return zmq::context_t(/*io_threads=*/1, /*max_sockets=*/16);
 }
 
+std::unique_ptr<Driver> make_driver(zmq::context_t& context, const NodeConfig& config,
+                                    const DaemonOptions& options, const Log& log) {
+  if (config.timed) return timed_driver(config, options, log);
+  if (options.board_drift) throw InputError("--board applies only to the timed method");
+  return config.radio ? radio_driver(config, options, log) : unicast_driver(context, config, options, log);
+}
+
 }  // namespace
 
 Daemon::Daemon(const NodeConfig& config, const DaemonOptions& options, ReadingSource& source,
@@ -29,11 +37,19 @@ Daemon::Daemon(const NodeConfig& config, const DaemonOptions& options, ReadingSo
       log_([&frontend](std::string_view line) { frontend.log(line); }),
       gate_(options.hold),
       context_(make_context(config)),
-      driver_(config.radio ? radio_driver(config, options, log_)
-                           : unicast_driver(context_, config, options, log_)),
+      driver_(make_driver(context_, config, options, log_)),
       intake_(config, source, *driver_, frontend) {
-  if (config.publish) publisher_.emplace(context_, *config.publish, log_);
-  if (config.status) status_server_.emplace(context_, *config.status, log_);
+  // A listener is often started beside a node or another listener, which then has these addresses.
+  const auto open = [&](auto& output, const std::optional<Address>& address) {
+    try {
+      if (address) output.emplace(context_, *address, log_);
+    } catch (const InputError& error) {
+      if (!config.timed || !config.timed->listen_only) throw;
+      log_(std::string(error.what()) + "; listening without it");
+    }
+  };
+  open(publisher_, config.publish);
+  open(status_server_, config.status);
 }
 
 Daemon::End Daemon::run() {
@@ -85,7 +101,7 @@ void Daemon::hold(int gate) {
 
 void Daemon::emit() {
   for (Record& record : driver_->collect()) {
-    record.time = intake_.taken_at();
+    if (record.time == decltype(record.time)()) record.time = intake_.taken_at();
     intake_.note_result(record.result);
     const std::string json = result_json(config_, record);
     frontend_.give(record, json);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <starling/core.hpp>
@@ -12,6 +13,7 @@
 namespace starling {
 
 class Binding;
+struct Period;
 
 /// A result, and what the daemon knows about it.
 struct Record {
@@ -20,6 +22,7 @@ struct Record {
   std::uint64_t messages = 0;                  ///< Sent since the node started.
   std::optional<std::uint64_t> bytes;          ///< On a radio: in those messages, without the encryption.
   std::optional<std::vector<std::uint32_t>> sources;  ///< On a radio, with a filter: the ranks that it heard.
+  std::shared_ptr<const Period> period;               ///< With the timed method.
 };
 
 struct Counter {
@@ -83,7 +86,8 @@ class Driver {
   virtual void abort() = 0;
   virtual bool done() const = 0;
 
-  /// The results since the last call, without their `time`. It also writes the protocol's lines to the log.
+  /// The results since the last call, which may lack their `time`. It also writes the protocol's lines to the
+  /// log.
   virtual std::vector<Record> collect() = 0;
   virtual Health health() const = 0;
   /// Unset where the configuration's filter is the one in use.

@@ -31,7 +31,11 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
   void submit(std::vector<double> reading) {
     const std::lock_guard lock(mutex_);
     if (closed_) throw std::logic_error("the node is closed");
-    readings_.push_back(std::move(reading));
+    if (config_.timed) {
+      readings_.clear();
+      answers_.clear();
+    }
+    if (!config_.timed || !config_.timed->listen_only) readings_.push_back(std::move(reading));
     wakeup_.raise();
   }
   std::optional<Answer> wait(std::chrono::milliseconds patience) {
@@ -114,6 +118,7 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
   }
   void give(const Record& record, std::string_view json) override {
     const std::lock_guard lock(mutex_);
+    if (config_.timed && !(readings_.empty() && answers_.empty())) return;
     answers_.push_back({record, std::string(json)});
     changed_.notify_all();
   }

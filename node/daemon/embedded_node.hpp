@@ -32,6 +32,10 @@ class EmbeddedNode {
 
   /// Queues the reading of one epoch. An empty one makes the node a relay. Throws std::logic_error after
   /// `close` or `abort`.
+  ///
+  /// The timed method has no queues. The reading replaces one that no period has taken yet, and the next
+  /// result is that of the period which takes it. Only one result waits at a time, and later ones are
+  /// dropped.
   void submit(std::vector<double> reading);
   /// The next result. None if `patience` runs out or the node is `done`. Rethrows a failure of the thread.
   std::optional<Answer> wait(std::chrono::milliseconds patience);

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <ctime>
 
 #include "base/quote.hpp"
+#include "node/timed_host/period.hpp"
 
 namespace starling {
 namespace {
@@ -67,17 +69,52 @@ std::string seconds_json(std::optional<std::chrono::milliseconds> time) {
   return time ? fmt::format("{}", in_seconds(*time)) : "null";
 }
 
+std::string value_json(const Record& record) {
+  const std::vector<double>& value = record.result.value;
+  if (value.empty()) return "null";
+  return record.period ? numbers_json(value) : fmt::format("[{}]", fmt::join(value, ","));
+}
+
+std::size_t participants(const NodeConfig& config, const Record& record) {
+  return record.period ? record.period->participants()
+                       : config.core.terms.nodes - record.result.missing.size();
+}
+
+/// `family` starts a metric, and `sample` adds one line to it.
+void write_period_metrics(const Period& period, const auto& family, const auto& sample) {
+  const auto each_number = [&](const std::vector<double>& numbers, const std::string& labels) {
+    for (std::size_t k = 0; k < numbers.size(); ++k) {
+      if (!std::isnan(numbers[k])) sample(numbers[k], fmt::format(R"({},component="{}")", labels, k));
+    }
+  };
+  const auto statistic = [&](std::string_view name, double timed::Statistics::*field, std::string_view help) {
+    family(name, "gauge", help);
+    each_number(period.each(field), "");
+  };
+  statistic("minimum", &timed::Statistics::minimum, "The lowest reading of the last period.");
+  statistic("maximum", &timed::Statistics::maximum, "The highest reading of the last period.");
+  statistic("median", &timed::Statistics::median, "The median of the last period's readings.");
+  statistic("deviation", &timed::Statistics::deviation, "Their standard deviation.");
+  family("zone_mean", "gauge", "The last period's mean in each zone.");
+  for (const Period::ZoneMean& zone : period.zones) each_number(zone.mean, ",zone=" + quote(zone.name));
+  family("member_reading", "gauge", "Each reading that went into the last result.");
+  for (const Period::Peer& peer : period.peers) {
+    if (peer.part == timed::Part::member)
+      each_number(peer.reading, fmt::format(R"(,member="{}")", peer.index));
+  }
+  family("agreed", "gauge", "1 if all the nodes that this one heard held the same readings.");
+  sample(period.head.agreed ? 1 : 0);
+}
+
 }  // namespace
 
 std::string result_json(const NodeConfig& config, const Record& record) {
   const Result& result = record.result;
   std::string line =
       fmt::format(R"({{"node":{},"epoch":{},"status":"{}","value":{},"bound":{},"rounds":{})",
-                  quote(config.name), result.epoch, to_string(result.status),
-                  result.value.empty() ? "null" : fmt::format("[{}]", fmt::join(result.value, ",")),
+                  quote(config.name), result.epoch, to_string(result.status), value_json(record),
                   result.has_bound() ? fmt::format("{}", result.bound) : "null", result.rounds);
-  if (result.has_bound())
-    line += fmt::format(R"(,"participants":{})", config.core.terms.nodes - result.missing.size());
+  if (result.has_bound()) line += fmt::format(R"(,"participants":{})", participants(config, record));
   if (result.status == Status::degraded)
     line += R"(,"missing_indices":)" + indices_json(config, result.missing);
   if (result.status == Status::failed) line += R"(,"reason":)" + quote(result.reason);
@@ -88,6 +125,7 @@ std::string result_json(const NodeConfig& config, const Record& record) {
   }
   if (record.bytes) line += fmt::format(R"(,"bytes":{})", *record.bytes);
   if (record.sources) line += fmt::format(R"(,"source_indices":{})", indices_json(config, *record.sources));
+  if (record.period) line += record.period->json();
   return line + fmt::format(R"(,"readings":{},"time":{}}})",
                             result.readings ? std::to_string(*result.readings) : "null",
                             time_json(record.time));
@@ -209,12 +247,14 @@ std::string report_metrics(const NodeConfig& config, const Report& report) {
   if (report.last && report.last->result.has_bound()) {
     family("value", "gauge", "The last epoch's average; absent if it failed.");
     for (std::size_t k = 0; k < report.last->result.value.size(); ++k) {
+      if (std::isnan(report.last->result.value[k])) continue;
       sample(report.last->result.value[k], fmt::format(R"(,component="{}")", k));
     }
     family("bound", "gauge", "How far the value can be from the average.");
     sample(report.last->result.bound);
     family("participants", "gauge", "Nodes that took part in the last epoch, relays included.");
-    sample(config.core.terms.nodes - report.last->result.missing.size());
+    sample(participants(config, *report.last));
+    if (report.last->period) write_period_metrics(*report.last->period, family, sample);
   }
   if (report.last && report.last->result.readings) {
     family("readings", "gauge", "Readings that went into the last value.");

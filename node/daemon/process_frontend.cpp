@@ -9,21 +9,26 @@ namespace {
 
 /// Bytes of the log, and of results, that are kept for a stalled reader.
 constexpr std::size_t kMaxBacklog = 65536;
+constexpr Instant kFramePeriod{250};
 
 }  // namespace
 
-ProcessFrontend::ProcessFrontend(const NodeConfig& config) : config_(config) {
+ProcessFrontend::ProcessFrontend(const NodeConfig& config, View view) : config_(config) {
+  if (view == View::table) watch_.emplace(config);
+  on_terminal_ = watch_ && Watch::terminal_size(STDOUT_FILENO);
   std::signal(SIGPIPE, SIG_IGN);
 }
 
 void ProcessFrontend::log(std::string_view line) {
+  if (on_terminal_ && ::isatty(STDERR_FILENO) != 0) return watch_->note(line);
   log_.put(fmt::format("starling-node {}: {}", config_.name, line));
   log_.flush();
   log_.drop_oldest(kMaxBacklog);
 }
 
 void ProcessFrontend::give(const Record& record, std::string_view json) {
-  results_.put(json);
+  if (watch_) watch_->show(record, clock_now());
+  if (!on_terminal_) results_.put(watch_ ? watch_->text(clock_now()) : json);
   results_.flush();
   if (given_up_) dropped_ += results_.drop_oldest(kMaxBacklog);
   notifier_.send(fmt::format("STATUS=epoch {}: {}", record.result.epoch, to_string(record.result.status)));
@@ -31,6 +36,7 @@ void ProcessFrontend::give(const Record& record, std::string_view json) {
 
 void ProcessFrontend::flush(Instant now, Waits& waits) {
   const bool held_back = holds_back();
+  if (on_terminal_) redraw(now, waits);
   results_.flush();
   log_.flush();
   tend_reader(now, waits);
@@ -45,6 +51,15 @@ void ProcessFrontend::flush(Instant now, Waits& waits) {
   waits.for_input(signals_.descriptor());
   waits.for_room(results_.waiting_descriptor());
   waits.for_room(log_.waiting_descriptor());
+}
+
+void ProcessFrontend::redraw(Instant now, Waits& waits) {
+  if (now >= next_frame_) {
+    next_frame_ = now + kFramePeriod;
+    const std::optional<Watch::Size> size = Watch::terminal_size(STDOUT_FILENO);
+    if (size && results_.empty()) results_.put(watch_->frame(now, *size));
+  }
+  waits.until(next_frame_);
 }
 
 void ProcessFrontend::tend_reader(Instant now, Waits& waits) {

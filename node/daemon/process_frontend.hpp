@@ -10,6 +10,7 @@
 #include "node/daemon/frontend.hpp"
 #include "node/daemon/notifier.hpp"
 #include "node/daemon/outlet.hpp"
+#include "node/daemon/timed/watch.hpp"
 
 namespace starling {
 
@@ -17,7 +18,10 @@ namespace starling {
 /// before any thread.
 class ProcessFrontend final : public Frontend {
  public:
-  explicit ProcessFrontend(const NodeConfig& config);
+  /// What goes to standard output: a line of JSON for each result, or for a timed node a table.
+  enum class View { json, table };
+
+  explicit ProcessFrontend(const NodeConfig& config, View view = View::json);
 
   void log(std::string_view line) override;
   void give(const Record& record, std::string_view json) override;
@@ -33,13 +37,16 @@ class ProcessFrontend final : public Frontend {
 
  private:
   void tend_reader(Instant now, Waits& waits);
+  void redraw(Instant now, Waits& waits);
 
   const NodeConfig& config_;
   const StopSignals signals_;
   const Notifier notifier_;
   Outlet results_{STDOUT_FILENO};
   Outlet log_{STDERR_FILENO};
-  Instant next_watchdog_{0};
+  std::optional<Watch> watch_;
+  bool on_terminal_ = false;  ///< The table is drawn over itself.
+  Instant next_watchdog_{0}, next_frame_{0};
   std::optional<Instant> stalled_since_;
   bool given_up_ = false;  ///< The reader has been stalled for `reader_timeout`, and has not caught up since.
   std::uint64_t dropped_ = 0;

@@ -30,7 +30,7 @@ std::span<const Transceiver::Heard> Transceiver::open(std::span<const UdpSocket:
     if (sender == seal_.own()) continue;  // multicast and broadcast come back to their sender
     const auto plain = seal_.open(sealed.bytes);
     if (sender && plain) {
-      heard_.push_back({*sender, Seal::counter_of(sealed.bytes), *plain});
+      heard_.push_back({*sender, Seal::counter_of(sealed.bytes), *plain, sealed.arrived});
     } else {
       senders_.note_stranger(sealed.from, sealed.cut ? std::nullopt : sender);
     }
@@ -50,7 +50,8 @@ void check_place(const NodeConfig& config, const DaemonOptions& options) {
   if (config.radio->interface.empty() && !config.radio->listen) {
     throw InputError("a radio node needs --interface NAME, or --listen and --send");
   }
-  if (config.radio->listen && config.radio->send.empty() && config.core.terms.nodes > 1) {
+  const bool must_be_heard = config.timed ? !config.timed->listen_only : config.core.terms.nodes > 1;
+  if (config.radio->listen && config.radio->send.empty() && must_be_heard) {
     throw InputError("--listen needs at least one --send: a node that nobody hears cannot take part");
   }
   if (options.crash_at_round) throw InputError("--crash-at-round does not apply to a radio node");

@@ -19,6 +19,7 @@ class Transceiver {
     Seal::Sender sender;
     std::uint64_t counter;  ///< How many its sender had sent before it.
     std::span<const std::uint8_t> plain;
+    std::chrono::steady_clock::time_point arrived;  ///< For the timed method alone.
   };
 
   /// `config` must outlive it. Throws InputError.

@@ -4,6 +4,7 @@
 #include <net/if.h>
 
 #include <algorithm>
+#include <cstring>
 #include <starling/error.hpp>
 #include <system_error>
 
@@ -27,6 +28,19 @@ bool is_broadcast(const IpAddress& address) {
   if (address.host() == "255.255.255.255") return true;  // the probe would need a default route
   const Descriptor probe(::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
   return ::connect(probe.get(), address.data(), address.size()) != 0 && errno == EACCES;
+}
+
+/// The system stamps a datagram with the time of day, which may be set at any moment. So only its age counts,
+/// and never as less than nothing.
+std::chrono::steady_clock::time_point arrival_of(msghdr& message) {
+  using namespace std::chrono;
+  const auto time_of_day = system_clock::now().time_since_epoch();
+  const auto now = steady_clock::now();
+  const cmsghdr* stamp = CMSG_FIRSTHDR(&message);
+  if (stamp == nullptr || stamp->cmsg_type != SCM_TIMESTAMPNS) return now;
+  timespec time{};
+  std::memcpy(&time, CMSG_DATA(stamp), sizeof time);
+  return now - std::max<nanoseconds>(time_of_day - seconds(time.tv_sec) - nanoseconds(time.tv_nsec), {});
 }
 
 }  // namespace
@@ -106,6 +120,7 @@ std::optional<UdpSocket::Failure> UdpSocket::open() {
     const int socket = sockets.emplace_back(::socket(local.family(), SOCK_DGRAM | SOCK_CLOEXEC, 0)).get();
     if (socket >= 0 && set_socket_option(socket, SOL_SOCKET, SO_RCVTIMEO, kAwaitTime) &&
         set_socket_option(socket, SOL_SOCKET, SO_BROADCAST, 1) &&
+        (!is_stamped() || set_socket_option(socket, SOL_SOCKET, SO_TIMESTAMPNS, 1)) &&
         set_socket_option(socket, SOL_SOCKET, SO_REUSEADDR, shared) &&
         (!multicast || join_group(socket, local)) && ::bind(socket, local.data(), local.size()) == 0) {
       continue;
@@ -221,6 +236,10 @@ std::span<const UdpSocket::Datagram> UdpSocket::await() {
 }
 
 std::size_t UdpSocket::receive(const Descriptor& socket, std::size_t count, int flags) {
+  for (std::size_t i = count; is_stamped() && i < kBatch; ++i) {
+    receives_[i].msg_hdr.msg_control = stamps_[i].room.data();
+    receives_[i].msg_hdr.msg_controllen = stamps_[i].room.size();
+  }
   const int received = ::recvmmsg(socket.get(), receives_.data() + count, kBatch - count, flags, nullptr);
   if (received <= 0) return count;
   silent_checks_ = 0;
@@ -229,6 +248,7 @@ std::size_t UdpSocket::receive(const Descriptor& socket, std::size_t count, int 
     datagrams_[count].bytes = {static_cast<std::uint8_t*>(incoming_[count].iov_base),
                                receives_[count].msg_len};
     datagrams_[count].cut = (receives_[count].msg_hdr.msg_flags & MSG_TRUNC) != 0;
+    if (is_stamped()) datagrams_[count].arrived = arrival_of(receives_[count].msg_hdr);
   }
   return count;
 }

@@ -26,6 +26,8 @@ class UdpSocket {
     std::span<std::uint8_t> bytes;
     bool cut = false;  ///< It was longer than `largest`.
     IpAddress from;
+    /// When the system took it in, which on a busy machine is well before now. For the timed method alone.
+    std::chrono::steady_clock::time_point arrived;
   };
 
   /// `config` must outlive it. Throws InputError if waiting cannot help.
@@ -66,6 +68,7 @@ class UdpSocket {
   Failure not_up() const;
   std::variant<Endpoints, Failure> resolve() const;
   std::optional<Failure> open();
+  bool is_stamped() const { return config_.method == RadioConfig::Method::timed; }
   bool stale(int send_error);
   std::string explain(int error) const;
   bool join_group(int socket, const IpAddress& group) const;
@@ -90,6 +93,10 @@ class UdpSocket {
 
   std::vector<std::uint8_t> room_;
   std::array<iovec, kBatch> incoming_{};
+  struct Stamp {
+    alignas(cmsghdr) std::array<char, CMSG_SPACE(sizeof(timespec))> room;
+  };
+  std::array<Stamp, kBatch> stamps_{};
   std::array<mmsghdr, kBatch> receives_{};
   std::array<Datagram, kBatch> datagrams_;
 };

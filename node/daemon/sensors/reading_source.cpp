@@ -20,12 +20,15 @@ class SingleReading final : public ReadingSource {
   std::optional<Reading> reading_;
 };
 
-/// A node with no sensor joins each epoch that a neighbour starts.
-class Relay final : public ReadingSource {
+class ConstantReading final : public ReadingSource {
  public:
+  explicit ConstantReading(std::vector<double> values) : reading_{std::move(values)} {}
   std::optional<Reading> take(Instant /*now*/, bool awaited) override {
-    return awaited ? std::optional(Reading{}) : std::nullopt;
+    return awaited ? std::optional(reading_) : std::nullopt;
   }
+
+ private:
+  Reading reading_;
 };
 
 }  // namespace
@@ -45,9 +48,13 @@ std::unique_ptr<ReadingSource> single_reading(std::vector<double> values) {
   return std::make_unique<SingleReading>(std::move(values));
 }
 
+std::unique_ptr<ReadingSource> constant_reading(std::vector<double> values) {
+  return std::make_unique<ConstantReading>(std::move(values));
+}
+
 std::unique_ptr<ReadingSource> open_source(const ReadingConfig& config) {
   if (config.source == ReadingConfig::Source::standard_input) return line_source(config);
-  if (config.source == ReadingConfig::Source::none) return std::make_unique<Relay>();
+  if (config.source == ReadingConfig::Source::none) return constant_reading({});
   return polled_source(config);
 }
 

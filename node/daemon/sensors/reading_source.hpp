@@ -39,6 +39,8 @@ class ReadingSource {
 };
 
 std::unique_ptr<ReadingSource> single_reading(std::vector<double> values);
+/// The same in every epoch that another node or a period starts. With no values, the node is a relay.
+std::unique_ptr<ReadingSource> constant_reading(std::vector<double> values);
 std::unique_ptr<ReadingSource> open_source(const ReadingConfig& config);
 /// A file or a command.
 std::unique_ptr<ReadingSource> polled_source(const ReadingConfig& config);
