@@ -75,6 +75,9 @@ TEST_CASE("logs of many makers give the right means") {
   CHECK(means_in(case_file("influx-one-field.csv")) == "20 21");
   CHECK(means_in(case_file("line-protocol.txt")) == "20/60");
   CHECK(means_in(case_file("events.jsonl")) == "20 21");
+  CHECK(means_in("// a comment\n" + case_file("events.jsonl") +
+                 R"({"time": "2031-03-01 10:02:00", "hops": 3})") == "20 21");
+  CHECK(means_in(case_file("repeats.csv") + "Total,,120\n") == "20");
   CHECK(means_in(case_file("empty-columns.csv")) == "20 21");
   CHECK(means_in(case_file("station-heading.csv")) == "2");
   CHECK(means_in(case_file("station-and-name.csv")) == "2 5");
@@ -152,6 +155,8 @@ TEST_CASE("--every takes each node's last reading in an interval, and --hold kee
   CHECK(means_in("time,alder,birch\n10:00,1,3\n10:05,5,\n10:10,7,\n", {.hold = 300}) == "2 4 7");
   CHECK(means_in("millis,node,v\n100,alder,1\n900,birch,3\n1100,alder,5\n", {.every = 1}) == "2 5");
   CHECK(means_in("t,node,v\n0.2,alder,1\n0.3,alder,2\n", {.every = 0.1}) == "1 2");
+  CHECK(means_in("time,node,v\n47908.416667,alder,1\n47908.417014,birch,3\n47908.417361,alder,5\n",
+                 {.every = 60}) == "2 5");
   // A day is the writer's own.
   CHECK(means_in("time,node,v\n2031-03-01T23:00+02:00,alder,1\n2031-03-02T01:00+02:00,alder,3\n",
                  {.every = 86400}) == "1 3");

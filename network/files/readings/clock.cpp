@@ -100,6 +100,30 @@ void Clock::add(const Row& row) {
   }
 }
 
+std::vector<double> Clock::in_seconds(const Part& part, std::vector<double> numbers) {
+  // A spreadsheet counts days from the end of 1899.
+  constexpr double kYear1970 = 25569, kYear2000 = 36526, kYear2040 = 51136;
+  const auto is_recent_day = [](double number) { return number >= kYear2000 && number <= kYear2040; };
+  const auto has_fraction = [](double number) { return number != std::floor(number); };
+  const bool days =
+      heads_times(part.heading) && std::all_of(numbers.begin(), numbers.end(), is_recent_day) &&
+      (part.heading.starts_with("date") || std::any_of(numbers.begin(), numbers.end(), has_fraction));
+  const bool thousandths = is_one_of(part.heading, {"ms", "millis"});
+  for (double& number : numbers)
+    number = days ? std::round((number - kYear1970) * kSecondsPerDay) : number / (thousandths ? 1000 : 1);
+  if (days) zone_ = zone_.value_or(0);
+  if (!days && (parts_.size() > 1 || is_one_of(part.heading, kEpochWords) ||
+                is_one_of(part.heading, {"date", "day", "year"}))) {
+    scale_ = Scale::steps;
+  } else if (days || needs_seconds_) {
+    source_.note(lines_[0], fmt::format("times such as {} are read as {}", in_quotes(part.cells[0]),
+                                        days          ? "a spreadsheet's dates"
+                                        : thousandths ? "milliseconds"
+                                                      : "seconds"));
+  }
+  return numbers;
+}
+
 /// A column has one form throughout. None if even its first cell has no form that is known.
 std::optional<std::vector<double>> Clock::seconds_in(const Part& part) {
   const auto read_all = [&](TimeForm form) {
@@ -116,13 +140,7 @@ std::optional<std::vector<double>> Clock::seconds_in(const Part& part) {
     std::vector<double> seconds = read_all(form);
     readable = std::max(readable, seconds.size());
     if (seconds.size() < part.cells.size()) continue;
-    if (form == TimeForm::number) {
-      const bool counts =
-          is_one_of(part.heading, kEpochWords) || is_one_of(part.heading, {"date", "day", "year"});
-      if (counts || parts_.size() > 1) scale_ = Scale::steps;
-      for (double& second : seconds) second /= is_one_of(part.heading, {"ms", "millis"}) ? 1000 : 1;
-      return seconds;
-    }
+    if (form == TimeForm::number) return in_seconds(part, std::move(seconds));
     zone_ = zone_.value_or(0) + read_time(part.cells[0], form).value_or(Moment()).zone;
     if (form != TimeForm::day_first) return seconds;
 

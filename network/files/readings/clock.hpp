@@ -36,6 +36,7 @@ class Clock {
     std::vector<std::string_view> cells = {};
   };
 
+  std::vector<double> in_seconds(const Part& part, std::vector<double> numbers);
   std::optional<std::vector<double>> seconds_in(const Part& part);
   std::vector<double> in_order_of_appearance();
 

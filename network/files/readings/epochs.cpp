@@ -108,13 +108,13 @@ class EpochMaker {
                               [](double x, double y) { return x == y || std::isnan(x) || std::isnan(y); });
   }
 
-  void add_cut(std::size_t end, double time) {
-    if ((cuts_.size() + 1) * graph_.size() * (hold_ ? log_.rows.length() : 1) > kMaxSeriesCells) {
-      source_.fail(
-          0, fmt::format("epochs times nodes are more than the limit of {}; a longer --every makes fewer",
-                         kMaxSeriesCells));
-    }
-    cuts_.push_back({end, time});
+  void make_room(double more_cuts) const {
+    const std::size_t cells = graph_.size() * (hold_ ? log_.rows.length() : 1);
+    if ((static_cast<double>(cuts_.size()) + more_cuts) * static_cast<double>(cells) <= kMaxSeriesCells)
+      return;
+    source_.fail(0,
+                 fmt::format("epochs times nodes are more than the limit of {}; a longer --every makes fewer",
+                             kMaxSeriesCells));
   }
 
   void cut_into_intervals(double length) {
@@ -125,12 +125,13 @@ class EpochMaker {
     for (std::size_t end = 1; end <= entries_.size(); ++end) {
       const double present = interval(end - 1), next = end < entries_.size() ? interval(end) : present + 1;
       if (next == present && end < entries_.size()) continue;
-      add_cut(end, midnight + present * length);
-      for (std::size_t empty = 1; hold_ && static_cast<double>(empty) < next - present; ++empty) {
-        const double start = midnight + (present + static_cast<double>(empty)) * length;
-        if (start - entries_[end - 1].time > *hold_ + kSlack) break;
-        add_cut(end, start);
-      }
+      // The intervals with no reading that follow are epochs while the last one holds.
+      const double last_held =
+          hold_ ? std::floor((entries_[end - 1].time + *hold_ - midnight + kSlack) / length) : present;
+      const double count = std::max(1.0, std::min(next, last_held + 1) - present);
+      make_room(count);
+      for (std::size_t i = 0; i < static_cast<std::size_t>(count); ++i)
+        cuts_.push_back({end, midnight + (present + static_cast<double>(i)) * length});
     }
   }
 
@@ -144,7 +145,8 @@ class EpochMaker {
       for (; last < entries_.size() && entries_[last].time == entries_[first].time; ++last)
         again = again || heard_in[entries_[last].node] == cuts_.size();
       if (first == 0 || again || entries_[first].time - entries_[first - 1].time >= pause) {
-        add_cut(last, entries_[first].time);
+        make_room(1);
+        cuts_.push_back({last, entries_[first].time});
       } else {
         cuts_.back().end = last;
         merged = true;

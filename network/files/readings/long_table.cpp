@@ -4,64 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include "network/files/formats/formats.hpp"
 #include "network/files/formats/positions.hpp"
+#include "network/files/readings/one_quantity.hpp"
 #include "network/files/text/times.hpp"
 
 namespace starling {
 namespace {
 
 constexpr const char* kChooseColumns = "--value-columns NODE,VALUE[,VALUE...] chooses the columns";
-
-/// Refuses a table whose rows say that they are of several quantities, or in several units.
-class OneQuantity {
- public:
-  explicit OneQuantity(const std::optional<Row>& header) {
-    for (std::size_t column = 0; header && column < header->cells.size(); ++column) {
-      const std::string word = keyword((*header)[column]);
-      if (word.ends_with("unit") || word.ends_with("unitofmeasurement") ||
-          is_one_of(word, {"units", "uom", "field", "measurement", "variable", "parameter", "metric",
-                           "quantity", "element", "datatype", "valuetype"}))
-        labels_[column].heading = (*header)[column];
-    }
-  }
-
-  void ignore(std::size_t column) { labels_.erase(column); }
-
-  void add(const Row& row) {
-    for (auto& [column, label] : labels_) {
-      const std::string_view cell = row[column];
-      if (cell.empty() || label.seen.contains(cell) || looks_numeric(cell)) continue;
-      label.seen.insert(cell);
-      if (label.seen.size() == 2) label.line = row.line;
-    }
-  }
-
-  void check(const Source& source) const {
-    for (const auto& [column, label] : labels_) {
-      if (label.line == 0) continue;
-      NameList all;
-      for (const std::string_view cell : label.seen) all.add(cell);
-      source.fail(
-          label.line,
-          fmt::format("the column {} has {}, and such readings have no common mean; keep one kind with "
-                      "--where {}",
-                      in_quotes(label.heading), all.text(),
-                      in_quotes(fmt::format("{}={}", label.heading, *label.seen.begin()))));
-    }
-  }
-
- private:
-  struct Label {
-    std::string_view heading;
-    std::set<std::string_view> seen;
-    std::size_t line = 0;
-  };
-
-  std::map<std::size_t, Label> labels_;
-};
 
 /// Whether a heading says that the numbers under it are about the row or the node, and are no reading.
 bool heads_remarks(std::string_view heading) {
@@ -235,8 +187,10 @@ std::optional<NodeId> LongTable::node_of(const Row& row, NodeId expected) {
   if (wordy && row.width() > 1 && (name == heading(*node_) || find_column(row, kNodeWords)) && !name.empty())
     source_.fail(row.line,
                  "a second table starts here, under other headings; split the two tables into two files");
-  if (name.empty() && !wordy) source_.fail(row.line, "the row names no node");
-  if (name.empty()) {
+  if (name.empty() && skip_as_summary(source_, row)) return std::nullopt;
+  // A stream of records may hold other events too.
+  if (name.empty() && !wordy && !source_.is_rewritten()) source_.fail(row.line, "the row names no node");
+  if (name.empty() && wordy && !source_.is_rewritten()) {
     source_.note(row.line,
                  fmt::format("skipped {}, which has no node and no number", in_quotes(trim(row.text))));
   } else if (stranger_names_.insert(name).second) {
@@ -298,8 +252,7 @@ ReadingRows LongTable::read() {
     reader.add_missing("unavailable");
     reader.add_missing("unknown");
   }
-  OneQuantity quantity(table_.header());
-  quantity.ignore(*node_);
+  OneQuantity quantity(table_.header().value_or(Row()), *node_);
   ReadingRows rows;
   NodeId expected = 0;
   for (Row row; reader.next(row);) {

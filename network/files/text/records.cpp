@@ -142,7 +142,7 @@ bool is_json(std::string_view text) {
 
 void tabulate_records(Source& source) {
   Records records(source);
-  if (is_json(trim(source.text()))) {
+  if (is_json(after_comments(source.text()))) {
     const JsonTree tree(source);
     records.add_objects(tree.documents());
   } else {

@@ -39,9 +39,10 @@ std::size_t dictionary_length(std::string_view text) {
 
 /// The length of the tuple, such as (0, 1), that starts `text` and is followed by the end of a cell; or 0.
 std::size_t tuple_length(std::string_view text, char separator) {
+  constexpr int kDeepestTuple = 8;
   int depth = 0;
   for (std::size_t i = 0; i < std::min(text.size(), kMaxNameBytes) && !is_line_end(text[i]); ++i) {
-    if (text[i] == '(') ++depth;
+    if (text[i] == '(' && ++depth > kDeepestTuple) return 0;
     if (text[i] != ')' || --depth > 0) continue;
     const char next = i + 1 < text.size() ? text[i + 1] : '\n';
     const bool ends_cell = next == separator || is_blank(next) || is_line_end(next);
