@@ -153,6 +153,9 @@ void SimOptions::check() const {
   parse_method_flag(method, parse_mode(mode));
   refuse_if(values && series, "give --values or --series, not both");
   refuse_if(!value_columns.empty() && !values && !series, "--value-columns needs --values or --series");
+  refuse_if((!where.empty() || !missing.empty()) && !values && !series,
+            "--where and --missing need a file of --values or --series");
+  refuse_if((every || hold) && !series, "--every and --hold need a file of --series");
   refuse_if(rounds && series, "--rounds runs one epoch, so it takes no --series");
   refuse_if(rounds && tolerance, "give --tolerance or --rounds, not both");
   refuse_if(tolerance && !(*tolerance > 0), "--tolerance must be above 0");

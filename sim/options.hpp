@@ -16,6 +16,8 @@ struct SimOptions {
   std::optional<Filter> filter;  ///< Unset: one is designed.
   std::optional<std::string> values, series;
   ColumnNames value_columns;
+  std::vector<std::string> where, missing;
+  std::optional<double> every, hold;
   /// In place of those files: gives each epoch's readings, once the graph is drawn.
   std::function<std::vector<Readings>(const Graph&)> readings;
   std::string mode = "exact";

@@ -181,8 +181,8 @@ void compare_edge_lists(Figures& figures, std::string_view name, std::string_vie
 void compare_readings(Figures& figures, std::string_view name) {
   const TemporaryFile small(kSmall, readings), large(kLarge, readings);
   compare(
-      figures, name, [&] { read_readings(small.path(), Graph(kSmall, {}), true); },
-      [&] { read_readings(large.path(), Graph(kLarge, {}), true); });
+      figures, name, [&] { read_readings(small.path(), Graph(kSmall, {})); },
+      [&] { read_readings(large.path(), Graph(kLarge, {})); });
 }
 
 }  // namespace

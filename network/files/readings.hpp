@@ -30,14 +30,4 @@ Readings read_readings(const std::string& path, const Graph& graph, const Readin
 std::vector<Readings> read_series(const std::string& path, const Graph& graph,
                                   const ReadingOptions& options = {});
 
-inline Readings read_readings(const std::string& path, const Graph& graph, bool allow_relays,
-                              const ColumnNames& columns = {}) {
-  return read_readings(path, graph, {.allow_relays = allow_relays, .columns = columns});
-}
-
-inline std::vector<Readings> read_series(const std::string& path, const Graph& graph, bool allow_relays,
-                                         const ColumnNames& columns = {}) {
-  return read_series(path, graph, {.allow_relays = allow_relays, .columns = columns});
-}
-
 }  // namespace starling

@@ -67,6 +67,8 @@ def simulate(
     engine: Literal["memory", "process"] = "memory",
     series: Any = None,
     value_columns: Columns | None = None,
+    where: Mapping[str, Any] | str | Iterable[str] = (),
+    missing: str | float | Iterable[str | float] = (),
     mode: Mode | None = None,
     kill: Mapping[Any, int] | None = None,
     partition: Iterable[tuple[Hashable, Hashable, float, float]] = (),
@@ -80,7 +82,8 @@ def simulate(
     epochs. `filter` is designed first if it is "auto" and the nodes do not `tune`; None is the plain
     iteration. `mode` is by default the filter's.
     `kill` maps a node to the round after which it dies, and a `partition` is (from, to, start,
-    end). `flags` are the keywords of `Network`, and these flags of `starling-sim`:
+    end). `where` maps a file's column to the value, or values, of the rows to read. `flags` are the keywords
+    of `Network`, and these flags of `starling-sim`:
     """
     options = {keyword: flags.pop(keyword) for keyword in _native.SIMULATOR_OPTIONS if keyword in flags}
     if values is not None and series is not None:
@@ -103,6 +106,12 @@ def simulate(
         mode=mode or (chosen and chosen.mode),
         kill=[f"{name(node)}@{last_round}" for node, last_round in (kill or {}).items()],
         partition=[f"{name(sender)},{name(to)}@{start:f}-{end:f}" for sender, to, start, end in partition],
+        where=(
+            [f"{column}={value}" for column, wanted in where.items() for value in _texts(wanted)]
+            if isinstance(where, Mapping)
+            else _texts(where)
+        ),
+        missing=_texts(missing),
         node_program=_node_program(),
     )
     readings = None
@@ -121,6 +130,14 @@ def simulate(
 simulate.__doc__ = (simulate.__doc__ or "") + "".join(
     f"\n    {keyword}: {summary}" for keyword, summary in _native.SIMULATOR_OPTIONS.items()
 )
+
+
+def _texts(given: Any) -> list[str]:
+    """One value or several, as the texts of a flag that may repeat."""
+    if given is None:
+        return []
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return [str(value) for value in (given if several else [given])]
 
 
 def _choose_filter(given: Filter | Path | None) -> Filter | None:

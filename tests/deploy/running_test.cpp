@@ -48,7 +48,7 @@ TEST_CASE("the Intel lab's bundles, each moved elsewhere and started in random o
   if (!links || !values) return;
   const Graph graph =
       std::get<Graph>(read_network(*links, {.min_probability = 0.3, .largest_component = true}).network);
-  const Readings readings = read_readings(*values, graph, true);
+  const Readings readings = read_readings(*values, graph);
   Words names;
   for (NodeId node = 0; node < graph.size(); ++node) names.push_back(graph.name(node));
 

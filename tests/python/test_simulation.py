@@ -31,6 +31,23 @@ def test_a_log_is_read_by_its_columns(tmp_path):
     assert [epoch.value for epoch in run.epochs] == pytest.approx([15, 40])
 
 
+def test_a_log_is_filtered_and_cut_into_intervals(tmp_path):
+    rows = ["1,0,heat,10", "2,1,heat,20", "3,1,damp,90", "61,0,heat,30", "62,1,heat,-9999"]
+    log = tmp_path / "log.csv"
+    log.write_text("\n".join(["seconds,node,_field,value", *rows]))
+
+    def means(**flags):
+        run = starling.simulate([[0, 1], [1, 0]], series=log, filter=None, every=60, **flags)
+        return [epoch.value for epoch in run.epochs]
+
+    assert means(where={"_field": "heat"}, missing=-9999) == pytest.approx([15, 30])
+    assert means(where="_field=heat", missing=["NA", "-9999"], hold=60) == pytest.approx([15, 25])
+    with pytest.raises(ValueError, match="'damp', 'heat'"):
+        means()
+    with pytest.raises(ValueError, match="need a file"):
+        starling.simulate([[0, 1], [1, 0]], series=[[1, 2]], every=60)
+
+
 def test_a_failed_run_is_a_result_with_its_reason(lopsided):
     run = starling.simulate(lopsided, range(12), filter=None, max_rounds=5)
     assert (run.status, run.value, run.bound) == ("failed", None, None)
