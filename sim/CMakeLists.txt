@@ -6,7 +6,7 @@ add_subdirectory(timed)
 
 starling_library(engines
   FOLDERS engines
-  SOURCES results/summary.cpp results/truth.cpp
+  SOURCES results/epoch_table.cpp results/summary.cpp results/truth.cpp
   PUBLIC starling::averaging_host starling::medium starling::node_config
   PRIVATE nlohmann_json::nlohmann_json)
 
@@ -21,7 +21,8 @@ target_compile_definitions(starling_ranks PRIVATE STARLING_VERSION="${PROJECT_VE
 target_compile_options(starling_ranks PRIVATE -O1)  # it only sets up the run
 
 starling_library(simulation
-  SOURCES given_readings.cpp method_choice.cpp option_table.cpp options.cpp results/report.cpp simulation.cpp
+  SOURCES given_readings.cpp method_choice.cpp option_table.cpp options.cpp results/epoch_charts.cpp results/report.cpp
+          simulation.cpp
   PUBLIC starling::engines
   PRIVATE starling::designer starling::report)
 

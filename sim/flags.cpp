@@ -25,7 +25,7 @@ void SimFlags::add_to(Command command) {
   }
   value_columns.add_to(command);
   command.option("--report", "FILE", report,
-                 "Write an HTML page: error against round, with and without the filter");
+                 "Write an HTML page: the results over time, the readings and the network");
   command.flag("--json", json, "Print one JSON object");
 }
 

@@ -13,7 +13,8 @@ namespace {
 Run run_engine(const Scenario& scenario, const SimOptions& options, const SimHooks& hooks) {
   if (options.engine == "process") {
     const ProcessOptions process{options.node_program.empty() ? find_node_program() : options.node_program,
-                                 options.verbose, hooks.progress, hooks.checkpoint};
+                                 options.verbose, hooks.progress, hooks.checkpoint,
+                                 [&](const std::string& note) { hooks.tell(note); }};
     if (scenario.radio) {
       if (hooks.run_elsewhere) hooks.tell("a radio's nodes all run on rank 0, where its medium is");
       return run_processes(scenario, place_on_radio(scenario), process);

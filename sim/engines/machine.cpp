@@ -92,6 +92,12 @@ std::optional<double> memory_of(pid_t process, std::string_view measure) {
   return size ? std::optional(1024.0 * static_cast<double>(*size)) : std::nullopt;
 }
 
+double seconds_starved(pid_t process) {
+  double running = 0, waiting = 0;  // in nanoseconds
+  std::ifstream(fmt::format("/proc/{}/schedstat", process)) >> running >> waiting;
+  return waiting / 1e9;
+}
+
 std::string find_node_program() {
   std::error_code absent;
   const fs::path beside = fs::read_symlink("/proc/self/exe", absent).parent_path() / "starling-node";

@@ -75,6 +75,7 @@ class Supervisor {
       if (options_.progress) options_.progress("starting", children_.size(), placement_.local.size());
       release = may_release();
     }
+    const double starved_before = starved_so_far();
     opened_ = Clock::now();
     kill_by_slot();
     gate_.first.close();
@@ -82,6 +83,7 @@ class Supervisor {
       handle_events(placement_.may_release || !scenario_.kills.empty() ? 5 : 100);
       kill_by_slot();
     }
+    judge_pace(starved_so_far() - starved_before);
     measure_memory();
 
     for (Child& child : children_) ::shutdown(child.channel.get(), SHUT_WR);
@@ -257,6 +259,25 @@ class Supervisor {
     throw std::runtime_error(fmt::format("node '{}' ended with status {}: {}",
                                          scenario_.graph.name(child.node), WEXITSTATUS(status),
                                          recent_log_.substr(recent_log_.rfind('\n') + 1)));
+  }
+
+  /// The mean over the living nodes, in seconds.
+  double starved_so_far() const {
+    double total = 0;
+    for (const Child& child : children_) total += child.id != 0 ? seconds_starved(child.id) : 0;
+    return total / static_cast<double>(std::max<std::size_t>(1, children_.size() - ended_));
+  }
+
+  /// A daemon that is kept from running skips slots, and its socket overflows.
+  void judge_pace(double starved) const {
+    constexpr double kBearableShare = 0.25;
+    const double share = starved / std::chrono::duration<double>(Clock::now() - opened_).count();
+    if (!slots_passed() || share <= kBearableShare || !options_.note) return;
+    options_.note(
+        fmt::format("this machine cannot keep up with slots of {:.3g} s: the nodes waited for a processor "
+                    "{:.0f}% of the time, so "
+                    "they did worse than on a real radio; give a longer --slot, or use --engine memory",
+                    scenario_.radio->config.slot.count(), 100 * std::min(share, 1.0)));
   }
 
   void measure_memory() {

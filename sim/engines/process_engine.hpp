@@ -14,6 +14,7 @@ struct ProcessOptions {
   /// Called as nodes start ("starting"), as they finish an epoch ("averaging"), and once all have "ended".
   std::function<void(std::string_view stage, std::size_t done, std::size_t total)> progress;
   Checkpoint checkpoint;
+  std::function<void(const std::string&)> note;  ///< For the user to see. May be unset.
 };
 
 /// Runs each local node as a starling-node process. The run has results for those nodes only.

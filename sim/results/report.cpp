@@ -9,12 +9,15 @@
 #include "node/host/result.hpp"
 #include "report/network_map.hpp"
 #include "sim/engines/lockstep.hpp"
+#include "sim/results/epoch_charts.hpp"
+#include "sim/results/epoch_table.hpp"
 #include "sim/results/truth.hpp"
 
 namespace starling {
 namespace {
 
 constexpr std::size_t kMaxPoints = 2000;
+constexpr std::size_t kMostListedEpochs = 1000;
 /// A curve ends after this much work, which only the plain iteration on a slow network reaches.
 constexpr double kMaxReplayedLinks = 4e9;
 
@@ -67,6 +70,7 @@ void add_error_chart(report::Page& page, const Scenario& scenario) {
     page.paragraph("The true average is not available for this run, so there is no error to plot.");
     return;
   }
+  page.heading("Convergence");
   report::Chart chart{.title = "Error against round",
                       .x = {.label = "Round", .least = 0, .whole_numbers = true},
                       .y = {.label = "Largest error at any node", .log = true}};
@@ -87,7 +91,13 @@ void add_error_chart(report::Page& page, const Scenario& scenario) {
 std::string simulation_report(const std::string& network_name, const Scenario& scenario, const Run& run,
                               const Summary& summary) {
   report::Page page("Simulation of " + network_name);
-  page.code(summary_text(scenario, run, summary));
+  page.table({}, summary_rows(scenario, run, summary));
+  if (summary.epochs.size() > 1) {
+    Table epochs = epoch_table(summary, kMostListedEpochs);
+    page.folded_table("The epochs, one by one", epochs[0], {epochs.begin() + 1, epochs.end()});
+  }
+  add_results_over_time(page, scenario, run, summary);
+  add_reading_maps(page, scenario, summary);
 
   std::vector<NodeId> all(scenario.graph.size());
   std::iota(all.begin(), all.end(), 0);

@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "base/quote.hpp"
+#include "sim/results/digits.hpp"
+#include "sim/results/epoch_table.hpp"
 #include "sim/results/truth.hpp"
 
 namespace starling {
@@ -59,59 +61,36 @@ std::string result_fields(const Graph& graph, const Result& result) {
   return text;
 }
 
-std::string shown(const std::vector<double>& values) {
-  constexpr std::size_t kMost = 8;
-  return fmt::format("{:.15g}{}",
-                     fmt::join(values.data(), values.data() + std::min(values.size(), kMost), ", "),
-                     values.size() > kMost ? ", ..." : "");
+void add_row(Table& rows, std::string name, std::string value) {
+  rows.push_back({std::move(name), std::move(value)});
 }
 
-void add_row(std::string& text, std::string_view name, const std::string& value) {
-  text += fmt::format("{:<10}{}\n", name, value);
-}
-
-void describe_epoch(std::string& text, const Scenario& scenario, const EpochSummary& epoch) {
+void describe_epoch(Table& rows, const Scenario& scenario, const EpochSummary& epoch) {
   const Result& result = epoch.worst;
-  add_row(text, "status",
+  add_row(rows, "status",
           fmt::format("{} ({} of {} nodes reported)", to_string(result.status), epoch.finished,
                       scenario.graph.size()));
-  if (result.status == Status::failed) add_row(text, "reason", result.reason);
+  if (result.status == Status::failed) add_row(rows, "reason", result.reason);
   if (!result.missing.empty())
-    add_row(text, "missing",
+    add_row(rows, "missing",
             fmt::format("{}", fmt::join(quoted_names(scenario.graph, result.missing), ", ")));
   if (result.has_bound())
-    add_row(text, "value", fmt::format("{} ± {:.2g}", shown(result.value), result.bound));
+    add_row(rows, "value",
+            earned(result.value, result.bound) + " ± " + earned_bound(result.value, result.bound));
   if (result.status == Status::stopped && !result.value.empty()) {
-    add_row(text, "estimate", shown(result.value) + " (one node's; --json gives each)");
+    add_row(rows, "estimate", earned(result.value, 0) + " (one node's; --json gives each)");
   }
   if (result.readings && *result.readings != scenario.graph.size())
-    add_row(text, "readings", fmt::format("{} went into it", *result.readings));
-  if (epoch.truth) add_row(text, "truth", shown(*epoch.truth));
-  if (epoch.error) add_row(text, "error", fmt::format("{:.2g} at the worst node", *epoch.error));
+    add_row(rows, "readings", fmt::format("{} went into it", *result.readings));
+  if (epoch.truth) add_row(rows, "truth", earned(*epoch.truth, result.has_bound() ? result.bound : 0));
+  if (epoch.error) add_row(rows, "error", fmt::format("{:.2g} at the worst node", *epoch.error));
   if (epoch.slots)
-    add_row(text, "slots",
+    add_row(rows, "slots",
             fmt::format("{} from switching on; --epochs 2 also shows a running network", *epoch.slots));
   if (scenario.radio && !scenario.radio->uses_filter()) return;
-  add_row(text, "rounds",
+  add_row(rows, "rounds",
           fmt::format("{}{}", epoch.rounds,
                       result.filter_abandoned ? " (the guard fell back on the lazy iteration)" : ""));
-}
-
-void describe_series(std::string& text, const Summary& summary) {
-  const bool in_slots = summary.epochs[0].slots.has_value();
-  text += fmt::format("{:>7}  {:<10}{:>7}  {:<9}{:<9}value\n", "epoch", "status",
-                      in_slots ? "slots" : "rounds", "bound", "error");
-  for (std::size_t i = 0; i < summary.epochs.size(); ++i) {
-    const EpochSummary& epoch = summary.epochs[i];
-    const Result& result = epoch.worst;
-    text +=
-        fmt::format("{:>7}  {:<10}{:>7}  ", i, to_string(result.status), epoch.slots.value_or(epoch.rounds));
-    text += result.has_bound()
-                ? fmt::format("{:<9.2g}{:<9}{}\n", result.bound,
-                              epoch.error ? fmt::format("{:.2g}", *epoch.error) : "", shown(result.value))
-                : result.reason + '\n';
-  }
-  add_row(text, "status", std::string(to_string(summary.status)));
 }
 
 /// The rounds are the most of any node, and the bytes the mean.
@@ -141,12 +120,12 @@ double mean_bytes_sent(const Run& run) {
   return total / static_cast<double>(run.traffic.size());
 }
 
-void describe_radio(std::string& text, const Radio& radio) {
-  add_row(text, "radio",
+void describe_radio(Table& rows, const Radio& radio) {
+  add_row(rows, "radio",
           fmt::format("datagrams of up to {} bytes, slots of {:.3g} s", radio.config.datagram,
                       radio.config.slot.count()));
   add_row(
-      text, "method",
+      rows, "method",
       fmt::format("{}{}{}", to_string(radio.config.method), radio.reason.empty() ? "" : ": ", radio.reason));
 }
 
@@ -210,34 +189,46 @@ bool filter_fell_short(const Scenario& scenario, const Summary& summary) {
                      [&](const EpochSummary& epoch) { return epoch.rounds > 2 * promised; });
 }
 
-std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary) {
+Table summary_rows(const Scenario& scenario, const Run& run, const Summary& summary) {
   const Terms& terms = scenario.terms;
-  std::string text;
-  add_row(text, "network",
+  Table rows;
+  add_row(rows, "network",
           fmt::format("{} nodes, {} links, at most {} hops across", terms.nodes, scenario.graph.link_count(),
                       terms.diameter));
   const bool plain = terms.filter.coefficients == Filter().coefficients;
-  if (scenario.radio) describe_radio(text, *scenario.radio);
+  if (scenario.radio) describe_radio(rows, *scenario.radio);
   if (!scenario.radio || scenario.radio->uses_filter())
-    add_row(text, "filter",
+    add_row(rows, "filter",
             fmt::format("{}, {} mode", plain ? "none" : fmt::format("degree {}", terms.filter.degree()),
                         to_string(terms.mode)));
   if (!run.crashed.empty())
-    add_row(text, "crashed", fmt::format("{}", fmt::join(quoted_names(scenario.graph, run.crashed), ", ")));
+    add_row(rows, "crashed", fmt::format("{}", fmt::join(quoted_names(scenario.graph, run.crashed), ", ")));
   if (summary.epochs.size() == 1) {
-    describe_epoch(text, scenario, summary.epochs[0]);
+    describe_epoch(rows, scenario, summary.epochs[0]);
   } else {
-    describe_series(text, summary);
+    std::ranges::move(series_overview(summary), std::back_inserter(rows));
   }
-  if (terms.tune) add_row(text, "tuning", tuning_text(run, summary));
+  if (terms.tune) add_row(rows, "tuning", tuning_text(run, summary));
   if (summary.outside_bound > 0)
-    add_row(text, "WRONG", fmt::format("{} results lie outside their bound", summary.outside_bound));
-  add_row(text, scenario.radio ? "sent" : "messages",
+    add_row(rows, "WRONG", fmt::format("{} results lie outside their bound", summary.outside_bound));
+  add_row(rows, scenario.radio ? "sent" : "messages",
           scenario.radio ? traffic_text(run) : std::to_string(run.messages));
-  add_row(text, "time", fmt::format("{:.2f} s, {} engine", summary.seconds, summary.engine));
-  add_row(text, "memory",
+  add_row(rows, "time", fmt::format("{:.2f} s, {} engine", summary.seconds, summary.engine));
+  add_row(rows, "memory",
           run.bytes_per_process ? fmt::format("{:.2f} MB a node (PSS)", *run.bytes_per_process / 1e6)
                                 : fmt::format("{:.0f} MB at the peak", peak_bytes() / 1e6));
+  return rows;
+}
+
+std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary) {
+  constexpr std::size_t kMostRadioEpochs = 12;
+  const std::size_t epochs = summary.epochs.size(), shown = scenario.radio ? kMostRadioEpochs : epochs;
+  std::string text;
+  for (const std::vector<std::string>& row : summary_rows(scenario, run, summary)) {
+    if (row[0] == "status" && epochs > 1) text += table_text(epoch_table(summary, shown));
+    text += fmt::format("{:<10}{}\n", row[0], row[1]);
+  }
+  if (epochs > shown) text += "--report FILE plots all the epochs, and --json lists them\n";
   return text;
 }
 
