@@ -14,12 +14,12 @@ using timed::Micros;
 
 // These two are fitted to ns-3's IEEE 802.15.4 (bench/ns3). A slot lasts as long as kSlotFrames full frames
 // for each node that a listener can hear at all, and then collisions cost as much as a loss of kCollisions.
-constexpr double kSlotFrames = 0.8, kCollisions = 0.45;
+constexpr double kSlotFrames = 0.8, kCollisions = 0.53;
 /// Results that a trial should judge, within these numbers of periods. It passes if no more than
 /// kIncompleteShare of them lack a node.
 constexpr std::size_t kTrialResults = 6000, kLeastPeriods = 4, kMostPeriods = 600;
 constexpr double kIncompleteShare = 0.002;
-constexpr int kMostWarmUpPeriods = 12;
+constexpr std::size_t kMostWarmUpPeriods = 12;
 /// A period holds at least this many slots, even if they are then too short for the air.
 constexpr Micros kLeastSlots = 8;
 /// Readings in a trial are spread over this much, as the temperatures in a building are.
@@ -102,13 +102,15 @@ TimedPlan run_trial(const timed::Settings& wanted, const LinkModel& links, bool 
     return board.protocol().health().clock != boards[0].protocol().health().clock;
   };
   radio.run_until(period + (period + air::Time(settings.window)) / 2);
-  for (int left = kMostWarmUpPeriods; left > 0 && std::ranges::any_of(boards, is_apart); --left) run_period();
+  const std::size_t periods = std::clamp(kTrialResults / tally.nodes, kLeastPeriods, kMostPeriods);
+  for (std::size_t left = std::min(periods, kMostWarmUpPeriods);
+       left > 0 && std::ranges::any_of(boards, is_apart); --left)
+    run_period();
   run_period();
 
   tally = {tally.nodes};
   std::vector<air::Usage> before;
   for (const TrialBoard& board : boards) before.push_back(board.usage());
-  const std::size_t periods = std::clamp(kTrialResults / tally.nodes, kLeastPeriods, kMostPeriods);
   const double allowed = kIncompleteShare * static_cast<double>(periods * tally.nodes);
   for (std::size_t left = periods; left > 0 && !(hasty && static_cast<double>(tally.incomplete) > allowed);
        --left)
@@ -139,12 +141,13 @@ TimedPlan plan_timed(timed::Settings settings, const LinkModel* links,
 
   // No window is enough in which a node cannot even send each reading once. A number takes a byte at least.
   auto slots = static_cast<Micros>(4 + network.possible.size() * settings.length / (settings.datagram / 3));
-  for (slots = std::max(slots, 4 * settings.drift() / settings.slot + 1);; slots += slots / 8 + 1) {
+  for (slots = std::max(slots, 4 * settings.drift() / settings.slot + 1);;) {
     // A sleep of less than a tenth of the period is not worth the slots that it takes away.
     const bool last = slots * settings.slot > settings.period / 10 * 9;
     settings.window = last ? settings.period : slots * settings.slot;
     const TimedPlan plan = run_trial(settings, network, /*hasty=*/!last, checkpoint);
     if (last || plan.complete >= 1 - kIncompleteShare) return plan;
+    slots += 1 + slots / (plan.complete > 0 ? 10 : 4);
   }
 }
 
