@@ -67,7 +67,8 @@ Subcommand::Subcommand(Command command) : command_(command) {
 }
 
 void Subcommand::add_density_flags() {
-  command_.option("--link-loss", "Q", options_.link_loss, "Each link may be missing, with this probability");
+  command_.option("--link-loss", "Q", options_.link_loss,
+                  "Each link is missing for a whole run, with this probability");
   command_.option("--alpha", "A", options_.alpha, "The step of W = I - alpha (I - D^-1 A), up to 1");
   command_.option("--beta", "B", options_.beta, "How much the K25 density is smoothed");
   command_.option("--threads", "N", threads_, "0 uses every core; the result is the same for any number");
@@ -77,6 +78,11 @@ void Subcommand::add_design_flags() {
   command_.option("--mode", "MODE", mode_, "exact (the true mean) or weighted (the paper's)");
   command_.option("--seed", "S", options_.seed, "Decides the drawn networks");
   command_.option("--report", "FILE", report_, "Also write a page of figures, as one HTML file");
+  command_.flag(
+      "--as-weights", network_.options.as_weights,
+      "NETWORK is your own mixing matrix, stochastic by rows or by columns; nodes cannot run the filter");
+  command_.flag("--nonnegative", options_.nonnegative,
+                "Keep the filter's real part at or above 0 on the spectrum");
   command_.flag("--radio", network_.options.radio,
                 "Fit the links that radio nodes will choose; a link's number is its chance of delivery");
   command_.option("--loss", "P", loss_, "With --radio: each datagram is also lost with this probability");
@@ -163,6 +169,7 @@ FilterCommand::FilterCommand(Command parent)
           "  starling-design filter examples/paper.toml --method k25 --degree 6 --mode weighted -o "
           "paper.json\n"
           "  starling-design filter examples/field.toml --radio --tolerance 1e-6 -o filter.json\n"
+          "  starling-design filter metropolis.mtx --as-weights --tolerance 1e-6 -o filter.json\n"
           "  starling-design filter links.txt --min-probability 0.3 --link-loss 0.05 -o filter.json")) {
   command_.option("-o,--output", "FILE", output_, "The filter file; without this it goes to standard output");
   command_.option("--degree", "D|auto", degree_, "1 to 256, or whichever takes the fewest rounds");

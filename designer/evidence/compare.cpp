@@ -85,6 +85,7 @@ Comparison compare(const Network& network, const CompareOptions& options, const 
   }
   if (node_count(network) < 2) throw InputError("a single node has no filters to compare");
   require_tractable(network);
+  check_given_weights(network, design);
   if (options.dense && node_count(network) > kMaxDenseNodes) {
     throw InputError(
         fmt::format("--dense takes networks of up to {} nodes, not {}", kMaxDenseNodes, node_count(network)));
@@ -93,11 +94,12 @@ Comparison compare(const Network& network, const CompareOptions& options, const 
   const Network model = links_in_use(network, design);
   const bool known = std::holds_alternative<Graph>(model);
 
+  const std::size_t trials = std::min(options.trials, most_draws(model));
   const Draws::Sample fresh = Draws(model, design, workers)
-                                  .sample(Use::evidence, known ? 1 : options.trials,
+                                  .sample(Use::evidence, known ? 1 : trials,
                                           options.dense || (known && node_count(model) <= kMaxDenseNodes));
   const Experiment experiment(options.degrees, fresh.spectra, design, workers);
-  Comparison result{options.degrees, known ? 0 : options.trials, fresh.redrawn, {experiment.plain()}};
+  Comparison result{options.degrees, known ? 0 : trials, fresh.redrawn, {experiment.plain()}};
   result.eigenvalues = fresh.pooled(fresh.spectra.size());
   if (has_moments(model, kMaxGroups)) {
     const ModelMoments moments = ModelMoments::of(model, design.mode);

@@ -47,7 +47,11 @@ std::string design_json(const Design& design, const DesignOptions& options) {
   if (design.margin) json["margin"] = *design.margin;
   if (options.link_loss > 0) json["link_loss"] = options.link_loss;
   if (options.hops) json["hops"] = *options.hops;
-  if (design.helps) json["minimax"] = {{"value", design.value}, {"lower_bound", design.lower_bound}};
+  if (options.nonnegative) json["nonnegative"] = true;
+  if (design.helps) {
+    json["minimax"] = {{"value", design.value}, {"lower_bound", design.lower_bound}};
+    json["rounding_gain"] = design.rounding_gain;
+  }
   if (design.evidence) json["evidence"] = evidence_json(*design.evidence);
   if (options.radio && design.radio) {
     json["radio"] = {{"datagram", options.radio->datagram},

@@ -5,6 +5,8 @@
 #include <cmath>
 
 #include "designer/numerics/workers.hpp"
+#include "designer/spectrum/eigenvalues.hpp"
+#include "network/graph/analysis.hpp"
 #include "network/models/random.hpp"
 #include "node/averaging/averager.hpp"
 #include "node/host/host_plan.hpp"
@@ -18,6 +20,8 @@ using averaging::Averager;
 /// A run is extrapolated after this many link updates, which take a few seconds, or rounds.
 constexpr double kMaxWork = 7e8;
 constexpr double kMaxRounds = 1e6;
+/// The same on given weights, where the eigenvalues tell more of the rest.
+constexpr double kMaxWorkOnWeights = 2e7;
 /// How many times as long it may take to show a trend.
 constexpr double kOvertime = 5;
 constexpr std::size_t kMinWindows = 6;
@@ -85,6 +89,11 @@ std::vector<double> trial_readings(std::size_t nodes, std::uint64_t seed) {
   return readings;
 }
 
+std::size_t stopping_hops(const Graph& graph, const DesignOptions& options) {
+  if (graph.weights()) return 1;
+  return options.hops ? *options.hops : diameter_bound(graph);
+}
+
 std::size_t window_of(std::size_t degree, std::size_t hops) {
   return (hops + degree - 1) / degree * degree;
 }
@@ -105,10 +114,26 @@ double TrialRun::work() const {
 
 double TrialRun::rounds(const Roots& roots, std::optional<double> predicted_rate,
                         OnAbandon on_abandon) const {
+  if (graph_->weights()) return rounds_on_weights(roots);
   Filter filter = Filter::from_roots(damped(roots, options_->alpha));
   filter.alpha = options_->alpha;
   filter.predicted_rate = predicted_rate;
   return rounds(filter, on_abandon);
+}
+
+double TrialRun::rounds_on_weights(const Roots& roots) const {
+  const Spectrum matrix(*graph_, options_->mode);
+  Vector error = matrix.random_vector(seed_);
+  const double degree = degree_of(roots);
+  double left = -std::log(options_->tolerance), last = 0;
+  std::size_t periods = 0;
+  for (; periods < kMinWindows || periods * degree * work() < kMaxWorkOnWeights; ++periods) {
+    last = matrix.filter(roots, error);
+    left += last;
+    if (left <= 0) return (periods + 1) * degree;
+  }
+  const double slope = std::max(last, degree * rate(roots, *spectrum_));
+  return slope < -1e-12 ? degree * (periods + std::ceil(left / -slope)) : HUGE_VAL;
 }
 
 double TrialRun::rounds(const Filter& filter, OnAbandon on_abandon) const {

@@ -13,6 +13,9 @@ inline constexpr double kReadingRange = 10;
 /// One for each node.
 std::vector<double> trial_readings(std::size_t nodes, std::uint64_t seed);
 
+/// How long stopping takes: the options' hops or else the diameter. With given weights no nodes wait for it.
+std::size_t stopping_hops(const Graph& graph, const DesignOptions& options);
+
 /// The rounds between the nodes' snapshots: whole periods that cover the hop bound.
 std::size_t window_of(std::size_t degree, std::size_t hops);
 
@@ -22,7 +25,8 @@ double estimate_rounds(double rate, std::size_t degree, std::size_t hops, double
 
 /// Runs a filter on one graph with random readings. Each node is the daemon's own Averager, so unlike the
 /// eigenvalues this sees transient growth, negative weights, rounding, the stopping rule and the guard. With
-/// a radio in the options, the shares are as short as in its datagrams.
+/// a radio in the options, the shares are as short as in its datagrams. On a graph with weights there are no
+/// nodes: whole periods run until the error's norm has shrunk by the tolerance.
 class TrialRun {
  public:
   /// What to do when the nodes abandon the filter.
@@ -43,6 +47,8 @@ class TrialRun {
   double rounds(const Roots& roots, std::optional<double> predicted_rate, OnAbandon on_abandon) const;
 
  private:
+  double rounds_on_weights(const Roots& roots) const;
+
   const Graph* graph_;
   const Points* spectrum_;
   std::size_t hops_;

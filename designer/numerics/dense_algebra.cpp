@@ -1,5 +1,6 @@
 #include "designer/numerics/dense_algebra.hpp"
 
+#include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <armadillo>
 
@@ -96,6 +97,16 @@ std::vector<std::complex<double>> eigenvalues(const Matrix& a, const Matrix& b) 
   arma::cx_vec values;
   if (!arma::eig_pair(values, view(a), view(b))) fail_eigenvalues();
   return {values.begin(), values.end()};
+}
+
+std::vector<double> tridiagonal_eigenvalues(const std::vector<double>& diagonal,
+                                            const std::vector<double>& beside) {
+  const Index size = std::ssize(diagonal);
+  Eigen::SelfAdjointEigenSolver<Matrix> solver;
+  solver.computeFromTridiagonal(Vector::Map(diagonal.data(), size), Vector::Map(beside.data(), size - 1),
+                                Eigen::EigenvaluesOnly);
+  if (solver.info() != Eigen::Success) fail_eigenvalues();
+  return {solver.eigenvalues().begin(), solver.eigenvalues().end()};
 }
 
 double perron_root(const Matrix& a) {

@@ -32,6 +32,9 @@ bool orthonormalize(Matrix& basis, Index k, Matrix& hessenberg);
 /// Every eigenvalue, of A or of the pencil A − λB, where some may be infinite. Throws NotConverged.
 std::vector<std::complex<double>> eigenvalues(const Matrix& a);
 std::vector<std::complex<double>> eigenvalues(const Matrix& a, const Matrix& b);
+/// Those of the symmetric tridiagonal matrix with this diagonal and these entries beside it, ascending.
+std::vector<double> tridiagonal_eigenvalues(const std::vector<double>& diagonal,
+                                            const std::vector<double>& beside);
 /// The spectral radius of a matrix with no negative entry.
 double perron_root(const Matrix& a);
 

@@ -12,6 +12,8 @@ namespace {
 constexpr int kMaxExchanges = 60;
 /// A point left out of the solve may exceed its bound by this share.
 constexpr double kSlack = 1e-4;
+/// A nonnegative p keeps Re p above this share of its bound, which is more than the solver's error.
+constexpr double kLeastRealPart = 1e-3;
 /// Stands for a root at infinity: its factor is 1 to twelve digits.
 constexpr double kFarRoot = -1e12;
 /// A polynomial that is this much larger at 1 than on the points gains nothing from a higher degree, and its
@@ -75,7 +77,7 @@ Roots arrange(const std::vector<Complex>& all, std::size_t degree) {
 /// Solves the problem on a few points, the last `fenced` of which belong to the fence. Turned round, it is
 /// to maximise p(1) subject to |p| ≤ 1 on the others and |p| ≤ p(1) on those. `floor`, a lower bound on the
 /// answer, weights the fence so that both kinds of rows are of one size and the optimal c is at most 1 long.
-Minimax solve_on(const Points& points, Index fenced, double floor, Index wanted_degree) {
+Minimax solve_on(const Points& points, Index fenced, double floor, Index wanted_degree, Sign sign) {
   const Index count = std::ssize(points), free = count - fenced;
   Vector weights = Vector::Ones(count);
   weights.tail(fenced).setConstant(floor);
@@ -89,7 +91,9 @@ Minimax solve_on(const Points& points, Index fenced, double floor, Index wanted_
   while (degree < wanted_degree && std::abs(at_one[degree]) < kLargestGain) ++degree;
   basis.size = degree + 1;
 
-  ConeProgram program{at_one.head(basis.size), Vector::Zero(3 * count), Matrix(3 * count, degree + 1)};
+  // A cone for each point's modulus, and then one for each real part that must not be negative.
+  const Index rows = (sign == Sign::nonnegative ? 6 : 3) * count;
+  ConeProgram program{at_one.head(basis.size), Vector::Zero(rows), Matrix::Zero(rows, degree + 1)};
   const double height = program.gain.hypotNorm(), scale = std::sqrt(count);
   for (Index k = 0; k <= degree; ++k) {
     for (Index i = 0; i < count; ++i) {
@@ -100,6 +104,11 @@ Minimax solve_on(const Points& points, Index fenced, double floor, Index wanted_
   }
   program.gain /= height;
   for (Index i = 0; i < free; ++i) program.offset[3 * i] = 1;
+  for (Index row = 3 * count; row < rows; row += 3) {
+    const Index modulus = row - 3 * count;
+    program.rows.row(row) = program.rows.row(modulus + 1) - kLeastRealPart * program.rows.row(modulus);
+    program.offset[row] = -kLeastRealPart * program.offset[modulus];
+  }
   const ConeSolution solution = solve(program);
   const double lower_bound = degree == wanted_degree ? 1 / (height * solution.ceiling) : 0;
   return {arrange(basis.roots(solution.x), wanted_degree), 0, lower_bound};
@@ -138,7 +147,7 @@ bool add_violators(const Points& points, const std::vector<double>& values, doub
 
 // At most d + 1 points decide the answer, so the cone program sees a small set that grows by those which
 // the last solution failed. The lower bound on a subset holds for the whole.
-Minimax minimax(const Points& points, std::size_t degree, const Points& fence) {
+Minimax minimax(const Points& points, std::size_t degree, const Points& fence, Sign sign) {
   if (points.empty()) return {Roots(degree), 0, 0};
   Points active, active_fence;
   for (const std::size_t index : leja_indices(points, 3 * degree + 24)) active.push_back(points[index]);
@@ -147,7 +156,7 @@ Minimax minimax(const Points& points, std::size_t degree, const Points& fence) {
   for (int exchange = 0; exchange < kMaxExchanges; ++exchange) {
     Points both = active;
     both.insert(both.end(), active_fence.begin(), active_fence.end());
-    Minimax result = solve_on(both, active_fence.size(), floor, degree);
+    Minimax result = solve_on(both, active_fence.size(), floor, degree, sign);
     floor = result.lower_bound;
 
     const std::vector<double> values = response(result.roots, points);
@@ -155,10 +164,13 @@ Minimax minimax(const Points& points, std::size_t degree, const Points& fence) {
     if (floor == 0) return result;
     // Where the roots' rounding sets the value, more points cannot lower it.
     const double reached = std::max(floor, peak(result.roots, active)) * (1 + kSlack);
-    const bool more = add_violators(points, values, reached, result.roots, active);
-    const bool more_fence =
-        add_violators(fence, response(result.roots, fence), 1 + kSlack, result.roots, active_fence);
-    if (!more && !more_fence) return result;
+    bool more = add_violators(points, values, reached, result.roots, active);
+    more |= add_violators(fence, response(result.roots, fence), 1 + kSlack, result.roots, active_fence);
+    if (sign == Sign::nonnegative) {
+      more |= add_violators(points, negativity(result.roots, points), 0, result.roots, active);
+      more |= add_violators(fence, negativity(result.roots, fence), 0, result.roots, active_fence);
+    }
+    if (!more) return result;
   }
   throw NotConverged("the minimax solver did not settle on the points that decide the filter");
 }

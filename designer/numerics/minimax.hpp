@@ -10,9 +10,12 @@ struct Minimax {
   double lower_bound = 0;  ///< No polynomial of this degree that meets the constraints does better.
 };
 
+/// Whether Re p may be negative on the points and the fence.
+enum class Sign { any, nonnegative };
+
 /// The real polynomial of `degree` with p(1) = 1 whose largest modulus on `points` is least, among those
 /// with |p| ≤ 1 on `fence`. When a lower degree already vanishes on every point, the other roots are 0.
 /// Throws NotConverged.
-Minimax minimax(const Points& points, std::size_t degree, const Points& fence = {});
+Minimax minimax(const Points& points, std::size_t degree, const Points& fence = {}, Sign sign = Sign::any);
 
 }  // namespace starling::designer

@@ -11,6 +11,12 @@ double square(double x) {
   return x * x;
 }
 
+/// That of a real root, or of a conjugate pair.
+Complex factor_at(Complex z, Complex root) {
+  if (root.imag() == 0) return (z - root.real()) / (1 - root.real());
+  return (z - root) * (z - std::conj(root)) / squared(1.0 - root);
+}
+
 }  // namespace
 
 std::size_t degree_of(const Roots& roots) {
@@ -56,6 +62,36 @@ std::vector<double> response(const Roots& roots, const Points& points) {
     for (std::size_t i = 0; i < count; ++i) values[first + i] = std::sqrt(product[i]);
   }
   return values;
+}
+
+std::vector<double> negativity(const Roots& roots, const Points& points) {
+  std::vector<double> values;
+  values.reserve(points.size());
+  for (const Complex z : points) {
+    Complex product = 1;
+    for (const Complex root : roots) product *= factor_at(z, root);
+    values.push_back(-product.real());
+  }
+  return values;
+}
+
+std::vector<double> rounding_gains(const Roots& roots, const Points& points) {
+  std::vector<double> gains;
+  gains.reserve(points.size());
+  for (const Complex z : points) {
+    double product = 1, greatest = 1;
+    for (auto root = roots.rbegin(); root != roots.rend(); ++root) {
+      product = std::min(product * squared(factor_at(z, *root)), 1e200);
+      greatest = std::max(greatest, product);
+    }
+    gains.push_back(std::sqrt(greatest));
+  }
+  return gains;
+}
+
+double rounding_gain(const Roots& roots, const Points& points) {
+  const std::vector<double> gains = rounding_gains(roots, points);
+  return gains.empty() ? 1 : *std::max_element(gains.begin(), gains.end());
 }
 
 double peak(const Roots& roots, const Points& points) {

@@ -49,6 +49,13 @@ Points distinct(const Points& points);
 
 /// |p| at each point.
 std::vector<double> response(const Roots& roots, const Points& points);
+/// −Re p at each point: positive where p is on the wrong side of the imaginary axis.
+std::vector<double> negativity(const Roots& roots, const Points& points);
+/// At each point, the most that the factors still to come multiply an error made part of the way through p.
+/// Leja's order keeps the first factors small, but these are huge at a lone eigenvalue that one root cancels.
+std::vector<double> rounding_gains(const Roots& roots, const Points& points);
+/// The greatest of those, and at least 1.
+double rounding_gain(const Roots& roots, const Points& points);
 /// The largest |p| over the points; 0 when there are none.
 double peak(const Roots& roots, const Points& points);
 /// The convergence exponent (1/d)·ln max |p(λ)|. Always finite.

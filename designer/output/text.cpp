@@ -24,10 +24,12 @@ std::string method_text(const Design& design, const DesignOptions& options) {
 }
 
 std::vector<Row> filter_rows(const Design& design, const DesignOptions& options) {
-  std::vector<Row> rows{{"filter", fmt::format("{}, {} mode",
-                                               design.helps ? fmt::format("degree {}", design.filter.degree())
-                                                            : "none (the plain iteration)",
-                                               to_string(options.mode))}};
+  std::vector<Row> rows{
+      {"filter", fmt::format("{}, {}",
+                             design.helps ? fmt::format("degree {}", design.filter.degree())
+                                          : "none (the plain iteration)",
+                             design.filter.as_weights ? "for the given weights"
+                                                      : fmt::format("{} mode", to_string(options.mode)))}};
   if (design.helps) {
     rows.push_back({"method", method_text(design, options)});
     rows.push_back({"largest response", fmt::format("{:.4g} on the region (lower bound {:.4g})", design.value,

@@ -123,7 +123,9 @@ CandidateRegions automatic_regions(const Network& model, const DesignOptions& op
 }  // namespace
 
 std::size_t trials_for(const Network& model, const DesignOptions& options) {
-  if (options.trials) return *options.trials;
+  const std::size_t most = most_draws(model);
+  if (options.trials) return std::min(most, *options.trials);
+  if (most < SIZE_MAX) return most;
   // A spectrum costs about as much for one node as for a hundred links.
   const auto affordable = static_cast<std::size_t>(4e5 / (node_count(model) + expected_links(model) / 100));
   constexpr std::size_t kFewest = 6;

@@ -7,6 +7,7 @@
 #include "designer/evidence/json.hpp"
 #include "designer/radio/forecast.hpp"
 #include "designer/spectrum/draws.hpp"
+#include "designer/spectrum/eigenvalues.hpp"
 #include "network/models/draw.hpp"
 
 namespace starling {
@@ -15,10 +16,15 @@ namespace {
 
 constexpr double kMaxGraphLinks = 2e7;
 
-Filter make_filter(const DetailedDesign& found, const DesignOptions& options) {
+Filter make_filter(const DetailedDesign& found, const MixingWeights* weights, const DesignOptions& options) {
   Filter filter;
   if (found.design.helps) filter = Filter::from_roots(damped(found.roots, options.alpha));
-  filter.mode = options.mode;
+  filter.as_weights = weights != nullptr;
+  if (weights == nullptr) {
+    filter.mode = options.mode;
+  } else if (weights->by_rows != weights->by_columns) {
+    filter.mode = weights->by_rows ? Mode::weighted : Mode::exact;
+  }
   filter.alpha = options.alpha;
   if (found.rate < 0) filter.predicted_rate = found.rate;
 
@@ -36,6 +42,18 @@ void require_tractable(const Network& network) {
                   kMaxGraphNodes, kMaxGraphLinks, node_count(network), expected_links(network)));
 }
 
+void check_given_weights(const Network& network, const DesignOptions& options) {
+  if (given_weights(network) == nullptr) return;
+  if (options.link_loss > 0) {
+    throw InputError(
+        "--link-loss does not go with --as-weights, since only you know the weights once a link is gone; in "
+        "Python, design for a function that draws them, or call starling.tune");
+  }
+  if (options.alpha != 1 || options.hops || options.radio)
+    throw InputError(
+        "--alpha, --hops and --radio describe Starling's nodes, so they do not go with --as-weights");
+}
+
 void DetailedDesign::adopt(const Candidate& candidate, const std::vector<Region>& regions, bool helps,
                            double alpha) {
   region = regions[candidate.region];
@@ -46,6 +64,7 @@ void DetailedDesign::adopt(const Candidate& candidate, const std::vector<Region>
     roots = candidate.fit.roots;
     rate = candidate.rate;
     design.value = candidate.fit.value;
+    design.rounding_gain = rounding_gain(roots, region.points);
     design.lower_bound = std::min(candidate.fit.lower_bound, candidate.fit.value);
   } else {
     roots = plain_iteration(alpha);
@@ -56,6 +75,7 @@ void DetailedDesign::adopt(const Candidate& candidate, const std::vector<Region>
 
 DetailedDesign design_in_detail(const Network& network, const DesignOptions& options) {
   if (const std::string problem = options.problem(); !problem.empty()) throw InputError(problem);
+  check_given_weights(network, options);
   const Workers workers(options.threads, options.progress);
   if (options.radio) require_tractable(network);
   DetailedDesign found;
@@ -68,7 +88,7 @@ DetailedDesign design_in_detail(const Network& network, const DesignOptions& opt
     found = design_for_model(used, options.radio ? used : network, options, workers);
   }
   Design& design = found.design;
-  design.filter = make_filter(found, options);
+  design.filter = make_filter(found, given_weights(network), options);
   if (options.radio) design.radio = forecast_radio(network, design.filter, options);
   design.filter.design = design_json(design, options);
   return found;

@@ -33,6 +33,9 @@ DetailedDesign design_for_model(const Network& model, const Network& intact, con
 /// The seeds of the readings from which a known graph's rounds are counted.
 std::vector<std::uint64_t> trial_seeds(const Graph& graph, const DesignOptions& options);
 
+/// Throws InputError for options that make no sense if the network has given weights.
+void check_given_weights(const Network& network, const DesignOptions& options);
+
 /// Throws InputError when a network is too large to draw and analyse.
 void require_tractable(const Network& network);
 

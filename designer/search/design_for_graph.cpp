@@ -4,6 +4,7 @@
 #include <starling/error.hpp>
 
 #include "designer/search/design.hpp"
+#include "designer/search/real_spectrum.hpp"
 #include "designer/spectrum/eigenvalues.hpp"
 #include "network/graph/analysis.hpp"
 #include "network/models/random.hpp"
@@ -51,21 +52,24 @@ class GraphDesigner {
         spectrum_(graph, options.mode),
         dense_(graph.size() <= kMaxDenseNodes),
         most_steps_(kMaxBasisSize / graph.size()) {
-    validation_.hops = options.hops ? *options.hops : diameter_bound(graph);
+    validation_.hops = stopping_hops(graph, options);
     for (const std::uint64_t seed : trial_seeds(graph, options)) {
       validation_.runs.emplace_back(graph, eigenvalues_, validation_.hops, seed, options);
     }
   }
 
   DetailedDesign run() {
-    if (dense_) {
+    if (spectrum_.reversible() && !options_.nonnegative) {
+      choose_for_real_spectrum();
+    } else if (dense_) {
       choose_from_eigenvalues();
     } else {
       choose_from_ritz_values();
     }
     const Roots plain = plain_iteration(options_.alpha);
     const double plain_rounds = mean_rounds(validation_.runs, plain, std::nullopt, workers_);
-    const bool helps = std::isfinite(best_.rounds) && (options_.degree || best_.rounds < plain_rounds);
+    const bool helps = std::isfinite(best_.rounds) &&
+                       (options_.degree || options_.nonnegative || best_.rounds < plain_rounds);
 
     DetailedDesign found;
     found.eigenvalues = eigenvalues_;
@@ -90,6 +94,14 @@ class GraphDesigner {
   Candidate best_of_any_degree(const std::vector<Region>& regions) const {
     return raise_degree(fewest_rounds(regions, validation_, options_, workers_), regions, validation_,
                         options_, workers_);
+  }
+
+  void choose_for_real_spectrum() {
+    eigenvalues_ = dense_ ? spectrum_.dense() : spectrum_.lanczos(options_.seed);
+    regions_ = {real_region(eigenvalues_, dense_)};
+    best_ = whole_periods(regions_[0], options_);
+    best_.rate = rate(best_.fit.roots, eigenvalues_);
+    best_.rounds = mean_rounds(validation_.runs, best_.fit.roots, best_.rate, workers_);
   }
 
   void choose_from_eigenvalues() {
@@ -120,7 +132,7 @@ class GraphDesigner {
     std::pair result(region, sharpest);
     for (double factor = 2; result.second.fit.value > kLowRipple; factor *= 2) {
       Region rest = without_slowest(region, factor);
-      Candidate flatter{0, minimax(rest.points, degree_of(sharpest.fit.roots))};
+      Candidate flatter{0, minimax(rest.points, degree_of(sharpest.fit.roots), {}, sign_of(options_))};
       flatter.rate = rate(flatter.fit.roots, eigenvalues_);
       if (flatter.rate > sharpest.rate / 2) break;
       flatter.rounds = sharpest.rounds * sharpest.rate / flatter.rate;
@@ -168,8 +180,13 @@ class GraphDesigner {
   /// down.
   Region ritz_region(std::size_t degree) const {
     const bool high = degree > kMaxFilterDegree;
-    return {Method::oracle, std::nullopt,
-            widened(eigenvalues_, high && degree_of(eigenvalues_) > kFewPoints ? 0 : 0.5, 1)};
+    Region region{Method::oracle, std::nullopt,
+                  widened(eigenvalues_, high && degree_of(eigenvalues_) > kFewPoints ? 0 : 0.5, 1)};
+    // A filter could dip below 0 at the eigenvalues that lie between Ritz values.
+    if (options_.nonnegative) {
+      for (const Complex z : envelope(eigenvalues_, kMaxFactoredDegree)) region.points.push_back(z);
+    }
+    return region;
   }
 
   /// Arnoldi's method from a random vector misses eigenvalues. What a filter leaves of a vector is made of

@@ -7,7 +7,6 @@
 #include "designer/search/candidate_regions.hpp"
 #include "designer/search/design.hpp"
 #include "designer/spectrum/eigenvalues.hpp"
-#include "network/graph/analysis.hpp"
 #include "network/models/draw.hpp"
 
 namespace starling::designer {
@@ -28,9 +27,8 @@ class TrialNetworks {
                 const DesignOptions& options, const Workers& workers)
       : graphs_(workers.map("drawing networks to run", count,
                             [&](std::size_t i) { return draws.graph(use, i).graph; })) {
-    const std::vector<std::size_t> hops = workers.map("measuring diameters", count, [&](std::size_t i) {
-      return options.hops ? *options.hops : diameter_bound(graphs_[i]);
-    });
+    const std::vector<std::size_t> hops = workers.map(
+        "measuring diameters", count, [&](std::size_t i) { return stopping_hops(graphs_[i], options); });
     for (std::size_t i = 0; i < count; ++i)
       runs_.emplace_back(graphs_[i], spectra[i], hops[i], draws.seed(use, i) + 1, options);
   }
@@ -69,7 +67,9 @@ DetailedDesign choose(const Network& model, CandidateRegions candidates, const D
                       const Workers& workers) {
   ValidationSet& validation = candidates.validation;
   const Roots plain = plain_iteration(options.alpha);
-  const bool compete = options.method == Method::automatic && !validation.spectra.empty();
+  // The plain iteration need not be nonnegative, and where it is, it is among the candidates.
+  const bool compete =
+      options.method == Method::automatic && !validation.spectra.empty() && !options.nonnegative;
   Candidate best;
   bool helps = true;
   if (options.degree) {
@@ -131,11 +131,17 @@ void add_evidence(DetailedDesign& found, const Network& model, std::size_t trial
                     "their largest component",
                     fresh.cut, trials));
   }
+  if (most_draws(model) == kind_of(model)->list_size()) {
+    notes.push_back(
+        fmt::format("the evidence is from the graphs that the filter was made for; of a list of {} or more, "
+                    "a third is held out for it",
+                    kShortestDealtList));
+  }
   if (!found.design.helps) return;
   if (evidence.diverged.count > 0) {
     notes.push_back(fmt::format(
-        "the filter diverged on {} of {} fresh draws; there the nodes drop it and finish without it",
-        evidence.diverged.count, trials));
+        "the filter diverged on {} of {} fresh draws{}", evidence.diverged.count, trials,
+        given_weights(model) != nullptr ? "" : "; there the nodes drop it and finish without it"));
   }
   if (evidence.mean_rate > evidence.plain_rate)
     notes.emplace_back("on average this filter is slower than no filter");

@@ -34,11 +34,29 @@ struct Entry {
   std::size_t region, degree;
 };
 
+/// Where rounding would grow too much, gives the points companions, so that more than one root goes there.
+/// False if that does not help.
+bool bound_rounding(Minimax& fit, const Points& points, const Points& fence, Sign sign) {
+  Points padded = points;
+  for (const double room : {1e-4, 1e-3, 1e-2, 3e-2}) {
+    const std::vector<double> gains = rounding_gains(fit.roots, points);
+    if (std::all_of(gains.begin(), gains.end(), [](double gain) { return gain <= kMaxRoundingGain; }))
+      return true;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (gains[i] < kMaxRoundingGain / 10) continue;
+      for (const double side : {-room, room}) padded.push_back(points[i] + side * (1.0 - points[i]));
+    }
+    fit = minimax(padded, degree_of(fit.roots), fence, sign);
+  }
+  return rounding_gain(fit.roots, points) <= kMaxRoundingGain;
+}
+
 /// Throws NotConverged.
 Candidate fit(Entry entry, const Points& fence, const std::vector<Region>& regions,
               const ValidationSet& validation, const DesignOptions& options) {
   const Points points = regions[entry.region].points_for(entry.degree);
-  Candidate candidate{entry.region, minimax(points, entry.degree, fence)};
+  Candidate candidate{entry.region, minimax(points, entry.degree, fence, sign_of(options))};
+  if (!bound_rounding(candidate.fit, points, fence, sign_of(options))) return candidate;
   const Roots& roots = candidate.fit.roots;
   const auto diverges = [&](const Points& spectrum) { return peak(roots, spectrum) >= 1; };
   if (candidate.fit.value > 1 - 1e-9 ||

@@ -33,6 +33,13 @@ struct Candidate {
   double rounds = HUGE_VAL;  ///< From trial runs where there were any, otherwise from `rate`.
 };
 
+inline Sign sign_of(const DesignOptions& options) {
+  return options.nonnegative ? Sign::nonnegative : Sign::any;
+}
+
+/// No chosen filter's `rounding_gain` is above this, so one period keeps twelve of a double's digits.
+inline constexpr double kMaxRoundingGain = 1e4;
+
 /// For each degree, the region whose filter has the best rate. Throws NotConverged when no solve converges.
 std::vector<Candidate> fastest_by_degree(const std::vector<Region>& regions,
                                          const std::vector<std::size_t>& degrees,

@@ -16,6 +16,11 @@ Network links_in_use(const Network& network, const DesignOptions& options) {
   return options.link_loss > 0 ? kind_of(used)->with_link_loss(options.link_loss) : std::move(used);
 }
 
+std::size_t most_draws(const Network& model) {
+  const std::size_t listed = kind_of(model)->list_size();
+  return listed == 0 ? SIZE_MAX : listed < kShortestDealtList ? listed : listed / 3;
+}
+
 Points Draws::Sample::pooled(std::size_t count) const {
   Points all;
   for (std::size_t index = 0; index < count; ++index) {
@@ -29,6 +34,10 @@ std::uint64_t Draws::seed(Use use, std::size_t index) const {
 }
 
 Draw Draws::graph(Use use, std::size_t index) const {
+  if (const std::size_t listed = kind_of(model_)->list_size(); listed > 0) {
+    const std::size_t hand = static_cast<std::size_t>(use) - static_cast<std::size_t>(Use::fit);
+    return {draw(model_, listed < kShortestDealtList ? index : 3 * index + hand)};
+  }
   if (options_.link_loss == 0 || kind_of(model_)->keeps_largest_component())
     return draw_connected(model_, seed(use, index));
   constexpr std::size_t kTries = 20;
@@ -58,7 +67,9 @@ Draws::Sample Draws::sample(Use use, std::size_t count, bool dense) const {
   });
   for (std::size_t index = 0; index < count; ++index) {
     result.redrawn += rejected[index];
-    if (sizes[index] < node_count(model_) && !kind_of(model_)->keeps_largest_component()) ++result.cut;
+    if (options_.link_loss > 0 && sizes[index] < node_count(model_) &&
+        !kind_of(model_)->keeps_largest_component())
+      ++result.cut;
   }
   return result;
 }

@@ -15,6 +15,12 @@ enum class Use : std::uint64_t { fit = 101, validation, evidence };
 /// loss.
 Network links_in_use(const Network& network, const DesignOptions& options);
 
+/// A list of fewer graphs serves whole for each use. A longer one is dealt out among the three.
+inline constexpr std::size_t kShortestDealtList = 30;
+
+/// The most draws that one use can have: any number, unless the model is a list of graphs.
+std::size_t most_draws(const Network& model);
+
 /// Numbered, strongly connected networks from a model, and their spectra.
 class Draws {
  public:

@@ -118,10 +118,13 @@ struct Design {
   double lower_bound = 0;            ///< No polynomial of this degree does better there.
   std::optional<Evidence> evidence;  ///< Unset when no networks were drawn.
   std::optional<RadioForecast> radio = {};  ///< With DesignOptions::radio.
+  /// The most that the filter's later factors multiply a rounding error of the earlier ones, on the region.
+  double rounding_gain = 1;
 };
 
-/// Designs a filter for a known graph, or for a model without seeing the draw that it will run on.
-/// Throws InputError for bad options and std::runtime_error for a solve that did not converge.
+/// Designs a filter for a known graph, or for a model without seeing the draw that it will run on. For a
+/// graph with `weights` the filter is for those, and they decide its mode. Throws InputError for bad options
+/// and std::runtime_error for a solve that did not converge.
 Design design_filter(const Network& network, const DesignOptions& options = {});
 
 }  // namespace starling
