@@ -18,7 +18,7 @@ Python3_add_library(starling_python MODULE WITH_SOABI ${bindings})
 set_target_properties(starling_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package}
                       CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON)
 target_include_directories(starling_python SYSTEM PRIVATE ${PYBIND11_INCLUDE_DIR})
-target_link_libraries(starling_python PRIVATE starling::daemon starling::designer_output starling::simulation)
+target_link_libraries(starling_python PRIVATE starling::daemon starling::designer_output starling::simulation starling::tuning)
 target_compile_definitions(starling_python PRIVATE STARLING_VERSION="${PROJECT_VERSION}")
 target_compile_options(starling_python PRIVATE -O1)  # the libraries do the work
 target_link_options(starling_python PRIVATE LINKER:--exclude-libs,ALL)

@@ -49,6 +49,9 @@ struct Outcome {
   std::vector<std::string> notes;
   Filter filter;
   std::map<std::string, std::string> labels;  ///< Of a comparison's series.
+  /// Of a design, as the designer lists them.
+  std::vector<std::complex<double>> region, eigenvalues;
+  std::vector<std::vector<std::complex<double>>> outlines;
   // These two may take long, and need no GIL.
   std::function<std::string(const StopFlag&)> report;
   std::function<std::string()> full_json;
@@ -78,6 +81,7 @@ py::list python_texts(const std::vector<std::string>& texts);
 void bind_filters(py::module_& module);
 void bind_networks(py::module_& module);
 void bind_designer(py::module_& module);
+void bind_tuning(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_node(py::module_& module);
 

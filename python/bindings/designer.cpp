@@ -13,6 +13,7 @@ DesignOptions design_options(const LoadedNetwork& loaded, const Keywords& keywor
   if (const auto mode = keywords.get<std::string>("mode")) options.mode = parse_mode(*mode);
   if (const auto method = keywords.get<std::string>("method")) options.method = parse_method(*method);
   keywords.read("degree", options.degree);
+  keywords.read("nonnegative", options.nonnegative);
   keywords.read("tolerance", options.tolerance);
   keywords.read("seed", options.seed);
   keywords.read("link_loss", options.link_loss);
@@ -55,6 +56,9 @@ Outcome run_design(const SharedNetwork& loaded, const py::dict& given, const Sto
   return {.summary = designer::aligned(designer::summary_rows(found.design, options)),
           .notes = found.design.notes,
           .filter = found.design.filter,
+          .region = found.region.points,
+          .eigenvalues = found.eigenvalues,
+          .outlines = found.region.outlines,
           .report = [=](const StopFlag& stop_report) {
             return designer::design_report(loaded->label, loaded->file.network, found,
                                            stoppable(options, stop_report));

@@ -32,6 +32,9 @@ void bind_outcome(py::module_& module) {
       .def_property_readonly("json", [](const Outcome& self) { return python_text(self.json); })
       .def_property_readonly("notes", [](const Outcome& self) { return python_texts(self.notes); })
       .def_property_readonly("filter", [](const Outcome& self) { return self.filter; })
+      .def_readonly("region", &Outcome::region)
+      .def_readonly("eigenvalues", &Outcome::eigenvalues)
+      .def_readonly("outlines", &Outcome::outlines)
       .def_readonly("labels", &Outcome::labels)
       .def("report", [](const Outcome& self,
                         const StopFlag& stop) { return text_without_gil([&] { return self.report(stop); }); })
@@ -67,6 +70,7 @@ PYBIND11_MODULE(_native, module) {
   bind_outcome(module);
   bind_networks(module);
   bind_designer(module);
+  bind_tuning(module);
   bind_simulator(module);
   bind_node(module);
 }

@@ -5,8 +5,10 @@
 
 #include "network/files/formats/formats.hpp"
 #include "network/files/text/words.hpp"
+#include "network/graph/analysis.hpp"
 #include "network/graph/inspect.hpp"
 #include "network/models/draw.hpp"
+#include "network/models/sampler.hpp"
 #include "python/bindings/keywords.hpp"
 
 namespace starling::python {
@@ -17,6 +19,7 @@ SharedNetwork network_to_load(const std::string& label, const py::dict& given) {
   ReadOptions options;
   keywords.read("min_probability", options.min_probability);
   keywords.read("as_probabilities", options.as_probabilities);
+  keywords.read("as_weights", options.as_weights);
   keywords.read("undirected", options.undirected);
   keywords.read("largest_component", options.largest_component);
   keywords.read("allow_disconnected", options.allow_disconnected);
@@ -112,6 +115,22 @@ SharedNetwork list_network(const std::string& label, const py::object& listing, 
   return loaded;
 }
 
+/// `draw` gives a Network that is a graph. The designer's threads call it, and may outlive the caller.
+SharedNetwork sampled_network(const py::function& draw, std::size_t list_size) {
+  const std::shared_ptr<py::function> shared(new py::function(draw), [](py::function* function) {
+    const WithGil python;
+    delete function;
+  });
+  const auto sampler = [shared](std::uint64_t seed) {
+    const WithGil python;
+    return std::get<Graph>((*shared)(seed).cast<SharedNetwork>()->file.network);
+  };
+  auto loaded = std::make_shared<LoadedNetwork>();
+  loaded->label = list_size > 0 ? "a list of graphs" : "a function";
+  loaded->file.network = sampler_network(sampler, list_size);
+  return loaded;
+}
+
 py::list node_names(const LoadedNetwork& loaded) {
   const Network& network = loaded.file.network;
   const Graph* named = std::get_if<Graph>(&network);
@@ -167,12 +186,15 @@ void bind_networks(py::module_& module) {
                              [](Self self) { return !std::holds_alternative<Graph>(self.file.network); })
       .def("node_count", [](Self self) { return node_count(self.file.network); })
       .def("expected_links", [](Self self) { return expected_links(self.file.network); })
+      .def("strongly_connected",
+           [](Self self) { return strongly_connected(std::get<Graph>(self.file.network)); })
       .def("names", node_names)
       .def("links", link_ends)
       .def("draw", draw_network);
   module.def("read_network", read_network_file);
   module.def("parse_network", parse_network_text);
   module.def("list_network", list_network);
+  module.def("sampler_network", sampled_network);
   module.def("inspect", inspect_network);
 }
 

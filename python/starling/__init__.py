@@ -2,6 +2,7 @@
 
 >>> f = starling.design(graph)                       # a NetworkX graph, a matrix, a model or a path
 >>> x = f.apply(mix, x)                              # in place of f.degree steps of x = mix(x)
+>>> f = starling.tune(mix, nodes)                    # or from calls of your own step
 >>> starling.simulate(graph, values, filter=f).rounds
 """
 
@@ -13,6 +14,7 @@ from ._network import Network
 from ._node import Node
 from ._results import Result
 from ._simulation import Simulation, simulate
+from ._tuning import Tuned, tune
 
 __all__ = [
     "BlockModel",
@@ -26,10 +28,12 @@ __all__ = [
     "Node",
     "Result",
     "Simulation",
+    "Tuned",
     "__version__",
     "compare",
     "density",
     "design",
     "inspect",
     "simulate",
+    "tune",
 ]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._calls import Floats, interruptible, logged, real_array
@@ -25,6 +26,12 @@ class Design(Reported, Filter):
     def __init__(self, study: _native.Outcome) -> None:
         super().__init__(study.summary, study.report)
         self._filter = study.filter
+        #: Complex points on which the filter was made small: all of a finite region, or else its boundary.
+        self.region = self._in_plane_of_w(study.region, both_halves=True)
+        #: The region's boundary as closed curves, if it has an area.
+        self.outlines = [self._in_plane_of_w([*loop, loop[0]], both_halves=False) for loop in study.outlines]
+        #: Of the graph or of the fresh draws, without the eigenvalue 1. For large ones they are estimates.
+        self.eigenvalues = self._in_plane_of_w(study.eigenvalues, both_halves=True)
         self.notes = logged(study.notes)
 
     @property
@@ -43,6 +50,11 @@ class Design(Reported, Filter):
         forecast: Mapping[str, Any] | None = self.details["design"].get("radio")
         return forecast
 
+    def _in_plane_of_w(self, points: list[complex], *, both_halves: bool) -> NDArray[np.complex128]:
+        """The designer works at α = 1, and lists only the upper half of a set."""
+        z = self.alpha * np.array(points, dtype=np.complex128) + (1 - self.alpha)
+        return np.concatenate([z, z[z.imag > 0].conj()]) if both_halves else z
+
 
 def design(
     network: NetworkLike,
@@ -50,6 +62,7 @@ def design(
     mode: Mode = "exact",
     *,
     method: Method = "auto",
+    nonnegative: bool = False,
     tolerance: float | None = None,
     seed: int = 1,
     trials: int | None = None,
@@ -71,12 +84,14 @@ def design(
     """Designs a filter for a graph, or for a model without seeing the draw that it will run on.
 
     Without `degree`, it is the one that reaches `tolerance` in the fewest rounds. The keywords are the flags
-    of `starling-design filter`; those in `reading` go to `Network`.
+    of `starling-design filter`; those in `reading` go to `Network`. One of them is `as_weights=True`, for a
+    matrix that is your own W. `nonnegative` keeps Re p ≥ 0 on the spectrum, for use in an optimisation loop.
     """
     options = dict(
         degree=None if degree == "auto" else degree,
         mode=mode,
         method=method,
+        nonnegative=nonnegative,
         tolerance=tolerance,
         seed=seed,
         trials=trials,
@@ -93,7 +108,7 @@ def design(
         length=length,
         max_sources=max_sources,
     )
-    native = as_network(network, reading, radio)._network
+    native = as_network(network, reading, radio, takes_weights=True)._network
     return Design(interruptible(lambda stop: _native.design(native, options, stop)))
 
 
@@ -105,11 +120,16 @@ class Inspection:
     links: int
     strongly_connected: bool | None
     diameter: int | None
-    #: The change of ln(error) in a round of the plain iteration.
+    #: The factor by which a round of the plain iteration multiplies the error. Other rates are logarithms.
     plain_rate: float | None
     #: All that `starling-design inspect --json` prints about the network.
     details: Mapping[str, Any]
     _summary: str
+
+    @property
+    def plain_log_rate(self) -> float | None:
+        """ln(`plain_rate`): the change of ln(error) in a round, as a design's evidence gives it."""
+        return None if self.plain_rate is None else math.log(max(self.plain_rate, 1e-16))
 
     def __repr__(self) -> str:
         return self._summary
@@ -194,7 +214,7 @@ def compare(
         length=length,
         max_sources=max_sources,
     )
-    native = as_network(network, reading, radio)._network
+    native = as_network(network, reading, radio, takes_weights=True)._network
     return Comparison(interruptible(lambda stop: _native.compare(native, options, stop)))
 
 

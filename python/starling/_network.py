@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import builtins
 import os
 import re
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -17,8 +16,9 @@ from ._calls import interruptible, logged, path_bytes
 from ._filter import Mode
 from ._listing import Listing, is_networkx, list_graph, list_matrix, positions_file
 from ._models import BlockModel, Field, model_file
+from ._samplers import is_sampler, sampler_model
 
-#: A Network, a NetworkX graph, a NumPy or SciPy matrix, a model or a path.
+#: A Network, a NetworkX graph, a NumPy or SciPy matrix, a model, a path, or a function or list of graphs.
 NetworkLike = Any
 #: Of a table, each by its heading or by its position from 1.
 Columns = str | Sequence[str | int]
@@ -32,6 +32,9 @@ class Network:
     A NetworkX edge (u, v) and a matrix's entry (u, v) are both a link from u to v: v hears u. The keywords
     are the programs' flags for reading a network. `weight` names the edge attribute with a link's number.
     With `range`, `source` holds positions: a path, an array with a row for each node, or a mapping.
+
+    With `as_weights` a matrix is the W of your own step x ← W @ x, stochastic by rows or by columns. A
+    function from a seed to a graph, or a list of graphs, is a model.
     """
 
     def __init__(
@@ -51,6 +54,7 @@ class Network:
         edge: float | None = None,
         radio: bool = False,
         weight: Hashable | None = "weight",
+        as_weights: bool = False,
     ) -> None:
         if rows not in (None, "send", "listen"):
             raise ValueError(f"--rows takes send or listen, not {rows!r}")
@@ -67,9 +71,16 @@ class Network:
             power_spread=power_spread,
             edge=edge,
             radio=radio,
+            as_weights=as_weights,
         )
+        #: What was dropped or ignored.
+        self.notes = logged(self._read(source, {**options, "weight": weight}))
+
+    def _read(self, source: NetworkLike, keywords: dict[str, Any]) -> list[str]:
+        """Gives the notes."""
+        options = {key: value for key, value in keywords.items() if key != "weight"}
         self._source = source
-        self._keywords = {**options, "weight": weight}
+        self._keywords = keywords
         self._seed: int | None = None
         # The caller's own nodes and their names in the C++ code, unless those names are the nodes.
         self._given: Sequence[Hashable] | None = None
@@ -79,22 +90,28 @@ class Network:
             self._network = interruptible(lambda _: _native.read_network(path_bytes(source), options))
         elif isinstance(source, (BlockModel, Field)):
             self._parse(type(source).__name__, model_file(source), options)
-            self._given = builtins.range(self._network.node_count())
+            self._given = range(self._network.node_count())
         elif is_networkx(source):
             _refuse_keywords(options, "a graph", "rows", *_FOR_TABLES)
-            self._list(type(source).__name__, list_graph(source, weight), options)
-        elif range is not None:
+            self._list(type(source).__name__, list_graph(source, keywords["weight"]), options)
+        elif is_sampler(source):
+            if options["radio"]:
+                raise ValueError("--radio is not for graphs that you draw yourself")
+            self._network, notes = sampler_model(source, partial(_read_one_draw, keywords))
+            return notes
+        elif options["range"] is not None:
             self._given, self._given_names, text = positions_file(source)
             self._parse("positions", text, options)
         elif hasattr(source, "shape") or isinstance(source, (list, tuple)):
             _refuse_keywords(options, "a matrix", *_FOR_TABLES)
+            if options["as_weights"] and options["rows"] is None:
+                options["rows"] = "listen"
             self._list("matrix", list_matrix(source), options)
         else:
             raise TypeError(
                 f"a network is a NetworkX graph, a matrix, a model or a path, not {type(source).__name__}"
             )
-        #: What was dropped or ignored.
-        self.notes = logged(self._network.notes)
+        return self._network.notes
 
     @cached_property
     def nodes(self) -> Sequence[Hashable]:
@@ -138,6 +155,8 @@ class Network:
 
         if mode not in ("exact", "weighted"):
             raise ValueError(f"mode must be 'exact' or 'weighted', not {mode!r}")
+        if self._keywords["as_weights"]:
+            raise ValueError("with --as-weights the mixing matrix is the one that you gave")
         hears = self.adjacency().T
         degrees = hears.sum(axis=0 if mode == "exact" else 1)
         shares = diags(1 / np.maximum(degrees, 1))
@@ -197,8 +216,24 @@ def _read_again(source: NetworkLike, keywords: dict[str, Any], seed: int | None)
     return network if seed is None else network.draw(seed)
 
 
-def as_network(source: NetworkLike, keywords: dict[str, Any], radio: bool | None = None) -> Network:
+def _read_one_draw(keywords: dict[str, Any], source: NetworkLike) -> _native.Network:
+    if isinstance(source, Network):
+        if source._keywords["as_weights"] != keywords["as_weights"]:
+            raise ValueError("--as-weights must be the same for a Network as for the model that draws it")
+        return source._network
+    drawn = Network.__new__(Network)
+    drawn._read(source, {**keywords, "allow_disconnected": True})
+    return drawn._network
+
+
+def as_network(
+    source: NetworkLike, keywords: dict[str, Any], radio: bool | None = None, *, takes_weights: bool = False
+) -> Network:
     """A Network is read again only if the other arguments change how."""
+    if not takes_weights and {**getattr(source, "_keywords", {}), **keywords}.get("as_weights"):
+        raise ValueError(
+            "--as-weights is for design and compare: this describes nodes that mix by equal shares"
+        )
     if radio is not None:
         keywords = {**keywords, "radio": radio}
     if not isinstance(source, Network):
