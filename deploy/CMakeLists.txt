@@ -6,9 +6,9 @@ configure_file(playbook.cpp.in playbook.cpp @ONLY)
 starling_library(fleet
   SOURCES bundle.cpp c_header.cpp differences.cpp fleet.cpp fleet_folder.cpp indices.cpp listings.cpp
           manifest.cpp members.cpp mqtt.cpp names.cpp radio_fleet.cpp sensors.cpp settings.cpp
-          summary.cpp unicast_configs.cpp ${CMAKE_CURRENT_BINARY_DIR}/playbook.cpp
+          summary.cpp timed_bundle.cpp unicast_configs.cpp zones.cpp ${CMAKE_CURRENT_BINARY_DIR}/playbook.cpp
   PUBLIC starling::network starling::node_config
-  PRIVATE starling::simulation)
+  PRIVATE starling::simulation starling::timed_plan)
 # Nothing here is hot, and this nearly halves the time to compile it.
 target_compile_options(starling_fleet PRIVATE -O1)
 

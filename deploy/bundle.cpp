@@ -55,12 +55,12 @@ std::string settle_key(FleetFolder& folder, BundleReport& bundle, bool rotate) {
 }
 
 void stage_bundle(FleetFolder& folder, const NodeConfig& config, const Settings& settings,
-                  BundleReport& bundle, RadioConfig::Seconds epoch_time) {
+                  BundleReport& bundle, const RadioFacts& radio) {
   const Member& member = bundle.member;
   const auto put = [&](std::string_view file, std::string content) {
     return folder.put_unless_empty(in_bundle(member, file), std::move(content));
   };
-  const std::string mqtt = mqtt_file(settings, config, member, folder.manifest().id, epoch_time);
+  const std::string mqtt = mqtt_file(settings, config, member, folder.manifest().id, radio);
   const Effect on_mqtt = put(kMqttFile, mqtt);
   const std::set<Effect> effects{
       on_mqtt, put(kFilterFile, config.filter_file.empty() ? "" : to_json(config.core.terms.filter)),

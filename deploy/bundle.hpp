@@ -22,8 +22,8 @@ BundleReport open_bundle(FleetFolder& folder, const Member& member);
 /// Keeps the bundle's secret key or makes a new one, and returns its public half.
 std::string settle_key(FleetFolder& folder, BundleReport& bundle, bool rotate);
 
-/// All files but the key. `epoch_time` is how long an epoch should take, where that is more than a moment.
+/// All files but the key.
 void stage_bundle(FleetFolder& folder, const NodeConfig& config, const Settings& settings,
-                  BundleReport& bundle, RadioConfig::Seconds epoch_time = {});
+                  BundleReport& bundle, const RadioFacts& radio = {});
 
 }  // namespace starling

@@ -10,6 +10,7 @@
 #include "firmware/microbit/line.h"
 #include "node/config/radio_settings.hpp"
 #include "node/radio_c/c_settings.hpp"
+#include "node/timed/node.hpp"
 
 namespace starling {
 namespace {
@@ -78,12 +79,62 @@ static const starling_radio_settings starling_bundle = {{
 #endif
 )";
 
+constexpr std::string_view kTimedHeaderText =
+    R"(// A Starling bundle for the timed method, written by starling-deploy --c-header.
+// It holds no key: the radio's link layer must authenticate the datagrams.
+#ifndef STARLING_BUNDLE_H
+#define STARLING_BUNDLE_H
+
+#include <starling/timed.h>
+
+#define STARLING_BUNDLE_TIMED 1
+// How many nodes the table has room for.
+#define STARLING_BUNDLE_NODES {nodes}
+#define STARLING_BUNDLE_LENGTH {length}
+#define STARLING_BUNDLE_DATAGRAM {datagram}
+// What starling_timed_memory_needed gives on a 64-bit machine. Others need no more.
+#define STARLING_BUNDLE_MEMORY {memory}
+// What starling_timed_fingerprint gives. Nodes work together if theirs are the same.
+#define STARLING_BUNDLE_FINGERPRINT UINT32_C({fingerprint:#010x})
+
+static const starling_timed_settings starling_bundle = {{
+    .version = STARLING_TIMED_VERSION,
+    .period_us = INT64_C({period}),
+    .window_us = INT64_C({window}),
+    .tolerance = {tolerance:a},  // {tolerance}
+    .length = STARLING_BUNDLE_LENGTH,
+    .slot_us = INT64_C({slot}),
+    .datagram = STARLING_BUNDLE_DATAGRAM,
+    .nodes = STARLING_BUNDLE_NODES,
+    .min_readings = {min_readings},
+    .drift_ppm = {drift},
+    .listen_only = false,
+}};
+
+#endif
+)";
+
 }  // namespace
 
+CHeader timed_c_header(const NodeConfig& bundle) {
+  const timed::Settings settings = timed_settings(bundle);
+  CHeader header;
+  header.node_bytes = timed::Node::memory_needed(settings);
+  using fmt::arg;
+  header.text = fmt::format(kTimedHeaderText, arg("nodes", settings.nodes), arg("length", settings.length),
+                            arg("datagram", settings.datagram), arg("memory", header.node_bytes),
+                            arg("fingerprint", settings.fingerprint()), arg("period", settings.period),
+                            arg("window", settings.window), arg("tolerance", settings.tolerance),
+                            arg("slot", settings.slot), arg("min_readings", settings.min_readings),
+                            arg("drift", settings.drift_ppm));
+  return header;
+}
+
 std::string CHeader::ram_needed() const {
+  if (!firmware_bytes) return fmt::format("RAM needed: {} bytes for the node", node_bytes);
   std::string line =
       fmt::format("RAM needed: {} bytes for the node; {} for the example firmware, with its stack",
-                  node_bytes, firmware_bytes);
+                  node_bytes, *firmware_bytes);
   if (firmware_bytes > FIRMWARE_BOARD_RAM_BYTES) {
     line +=
         fmt::format(", which takes a larger board than the micro:bit with its {}", FIRMWARE_BOARD_RAM_BYTES);

@@ -88,6 +88,12 @@ std::vector<std::pair<std::string_view, std::string>> describe_radio(const Radio
           {"interface", quoted_or_none(radio.interface)}};
 }
 
+std::vector<std::pair<std::string_view, std::string>> describe_timed(const TimedConfig& timed) {
+  return {{"window", seconds(timed.window)},
+          {"least readings", fmt::to_string(timed.min_readings)},
+          {"drift", fmt::to_string(timed.drift)}};
+}
+
 /// Who joined or left a radio's network, and whose index moved.
 void compare_names(const NodeConfig& before, const NodeConfig& after, std::vector<std::string>& phrases) {
   std::map<std::string, std::uint32_t> former;
@@ -143,7 +149,11 @@ std::vector<std::string> differences(const NodeConfig& before, const NodeConfig&
   compare(describe(before, folder), describe(after, folder));
   if (before.radio && after.radio) {
     compare(describe_radio(*before.radio), describe_radio(*after.radio));
-    compare_names(before, after, phrases);
+    if (!before.timed && !after.timed) compare_names(before, after, phrases);
+  }
+  if (before.timed && after.timed) {
+    compare(describe_timed(*before.timed), describe_timed(*after.timed));
+    if (before.timed->zones != after.timed->zones) phrases.emplace_back("zones");
   }
   if (const Filter& filter = after.core.terms.filter; filter != before.core.terms.filter) {
     phrases.push_back(filter.plain() ? "now no filter"

@@ -39,11 +39,9 @@ std::string node_table(const std::vector<Member>& members) {
   return text;
 }
 
-std::string index_table(const NodeConfig& radio_bundle) {
+std::string index_table(const NamesByIndex& nodes) {
   std::string text = "index,node\n";
-  for (std::uint32_t rank = 0; rank < radio_bundle.core.terms.nodes; ++rank) {
-    text += fmt::format("{},{}\n", radio_bundle.numbering.index_of(rank), cell(radio_bundle.name_of(rank)));
-  }
+  for (const auto& [index, name] : nodes) text += fmt::format("{},{}\n", index, cell(name));
   return text;
 }
 

@@ -15,7 +15,7 @@ namespace starling {
 std::string node_table(const std::vector<Member>& members);
 
 /// The same for a radio, whose nodes have only indices and names.
-std::string index_table(const NodeConfig& radio_bundle);
+std::string index_table(const NamesByIndex& nodes);
 
 /// An Ansible inventory. It holds folder, instance and host names only, none of which can be a template.
 std::string inventory(const std::vector<Member>& members, const Settings& settings, const Manifest& manifest);

@@ -17,7 +17,8 @@ constexpr const char* kExamples =
       --mqtt-readings 'sensors/{node}' --reading-field temperature --max-age 600 --mqtt-results house/mean
   starling-deploy links.csv --hosts hosts.csv -o fleet --rotate-key kitchen --dry-run
   starling-deploy --radio --nodes 40 -o fleet --interface wlan0 --reading-file /run/temperature
-  starling-deploy field.toml --radio -o fleet --datagram 250 --slot 1 --c-header bundle.h)";
+  starling-deploy field.toml --radio -o fleet --datagram 250 --slot 1 --c-header bundle.h
+  starling-deploy --radio --method timed --period 60 --nodes 50 --zones zones.csv -o fleet)";
 
 void add_network_settings(Command command, Settings& settings) {
   command.option("--filter", "FILE", settings.filter,
@@ -26,7 +27,7 @@ void add_network_settings(Command command, Settings& settings) {
                "The nodes tune their own filter, and keep it tuned as the network changes");
   command.option("--mode", "exact|weighted", settings.mode, "The true mean, or the paper's weighted one");
   command.option("--tolerance", "T", settings.tolerance,
-                 "The largest bound that counts as converged; by default 1e-9");
+                 "The largest bound that counts as converged; by default 1e-9, or 0.01 with --method timed");
   command.option("--relative-tolerance", "R", settings.relative_tolerance,
                  "R times the largest reading's size counts too; 1e-12 in a new fleet with no --tolerance");
   command.option("--hop-bound", "H", settings.hop_bound,
@@ -86,9 +87,10 @@ void add_mqtt_settings(Command command, MqttFlags& mqtt) {
 }
 
 void add_radio_settings(Command command, RadioFlags& radio) {
-  command.option("--nodes", "N", radio.nodes, "Radio: the number of nodes, in place of a NETWORK");
-  command.option("--method", "auto|filter|gather", radio.method,
-                 "Radio: how to average; auto, the default, takes the faster");
+  command.option("--nodes", "N", radio.nodes,
+                 "Radio: the number of nodes, in place of a NETWORK; with timed, how many there is room for");
+  command.option("--method", "auto|filter|gather|timed", radio.method,
+                 "Radio: how to average; auto, the default, takes the faster of filter and gather");
   command.option("--slot", "SECONDS", radio.slot,
                  fmt::format("Radio: time between a node's datagrams, {} by default; 0 for a wired LAN",
                              RadioConfig().slot.count()));
@@ -100,6 +102,16 @@ void add_radio_settings(Command command, RadioFlags& radio) {
   command.option("--max-sources", "N", radio.max_sources,
                  "Radio: the links that a node chooses for the filter");
   command.option("--max-hops", "H", radio.max_hops, "Radio: the greatest diameter of the chosen links");
+  command.option(
+      "--window", "SECONDS", radio.window,
+      "Radio, timed: the part of each period in which nodes talk; by default from simulating them");
+  command.option("--min-readings", "K", radio.min_readings,
+                 "Radio, timed: a result with fewer has failed; 1 by default");
+  command.option("--zones", "FILE", radio.zones,
+                 "Radio, timed: a table of node,zone; results give each zone's mean");
+  command.option(
+      "--drift", "PPM", radio.drift,
+      fmt::format("Radio, timed: how far a node's clock may be off, {} by default", TimedConfig().drift));
   command.option("--interface", "NAME", radio.interface,
                  "Radio: the interface for nodes that are not told one, as services");
   command.option("--group", "udp://IP:PORT", radio.group, "Radio: the multicast group there");

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+#include <map>
 #include <starling/network.hpp>
 #include <string>
 #include <vector>
@@ -18,6 +20,14 @@ struct Member {
   std::string machine;   ///< The host in one spelling; "localhost" for every loopback address.
   std::size_t line = 0;  ///< In the hosts file.
   std::uint32_t index = 0;
+};
+
+using NamesByIndex = std::map<std::uint32_t, std::string>;
+
+/// What MQTT needs to know of a radio, beside its bundle.
+struct RadioFacts {
+  NamesByIndex nodes;
+  std::chrono::duration<double> epoch_time{0};  ///< How long an epoch should take.
 };
 
 /// The nodes of `graph`, in its order, each joined to its row of a hosts file. Throws InputError.

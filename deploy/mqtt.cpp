@@ -65,15 +65,59 @@ std::chrono::seconds expiry(const NodeConfig& config, RadioConfig::Seconds epoch
                                                  std::chrono::minutes(1));
 }
 
-/// The topic and the message that make one component of the results a sensor in Home Assistant:
-/// https://www.home-assistant.io/integrations/sensor.mqtt
+/// One number of the results, as Home Assistant shows it.
+struct HomeSensor {
+  std::string object, name;
+  std::string value;  ///< A Jinja expression.
+  /// Another, for its attributes. Empty: all the result's fields. Unset: none.
+  std::optional<std::string> attributes;
+};
+
+/// A user's text as a Jinja string, in which nothing can end the string or the expression.
+std::string jinja_string(std::string_view text) {
+  std::string literal = "'";
+  for (const char letter : text) {
+    const auto code = static_cast<unsigned char>(letter);
+    literal +=
+        code >= 0x80 || std::isalnum(code) != 0 ? std::string(1, letter) : fmt::format("\\x{:02x}", code);
+  }
+  return literal + '\'';
+}
+
+/// The sensors for the k-th number of a reading.
+std::vector<HomeSensor> home_sensors(const NodeConfig& config, std::size_t k) {
+  const std::string number = config.core.length > 1 ? fmt::format(" {}", k + 1) : "";
+  const auto field = [&](std::string_view name) {
+    return fmt::format("value_json.{0}[{1}] if value_json.{0} else None", name, k);
+  };
+  const auto whose = [&](std::string_view name) {
+    return fmt::format("dict(node={}) | tojson", field(name));
+  };
+  const auto object = [&](std::string_view name) { return fmt::format("{}{}", name, k); };
+  std::vector<HomeSensor> sensors;
+  sensors.push_back({object("mean"), "Mean" + number, field("value"), ""});
+  if (!config.timed) return sensors;
+  sensors.push_back({object("minimum"), "Minimum" + number, field("minimum"), whose("minimum_at")});
+  sensors.push_back({object("maximum"), "Maximum" + number, field("maximum"), whose("maximum_at")});
+  sensors.push_back({object("median"), "Median" + number, field("median"), std::nullopt});
+  for (const Zone& zone : config.timed->zones) {
+    sensors.push_back({object("zone_" + fingerprint(zone.name) + '_'),
+                       fmt::format("Mean{} in {}", number, zone.name),
+                       fmt::format("value_json.zones[{0}].mean[{1}] if {0} in value_json.zones else None",
+                                   jinja_string(zone.name), k),
+                       std::nullopt});
+  }
+  return sensors;
+}
+
+/// The topic and the message that announce a sensor: https://www.home-assistant.io/integrations/sensor.mqtt
 std::string discovery_line(const Settings& settings, const MqttIdentity& node, const std::string& results,
-                           std::optional<std::chrono::seconds> expire_after, std::uint64_t component) {
+                           std::optional<std::chrono::seconds> expire_after, const HomeSensor& sensor) {
   const std::string prefix = mqtt_topic(settings.mqtt.discovery, node.instance, "--mqtt-discovery");
   if (prefix.find(' ') != std::string::npos) throw InputError("--mqtt-discovery must not hold a space");
   const std::string device = "starling_" + node.fleet_id;
-  std::string object = fmt::format("mean{}", component);
-  std::string name = settings.length > 1U ? fmt::format("Mean {}", component + 1) : "Mean";
+  std::string object = sensor.object;
+  std::string name = sensor.name;
   // Nodes that share a topic for results announce one and the same sensor.
   if (differs_by_node(settings.mqtt.results.value_or(""), node)) {
     object += '_' + node.index;
@@ -85,20 +129,21 @@ std::string discovery_line(const Settings& settings, const MqttIdentity& node, c
         R"(,"unit_of_measurement":)" + quote(expand_line(*settings.mqtt.unit, node.instance, "--mqtt-unit"));
   }
   if (expire_after) optional += fmt::format(R"(,"expire_after":{})", expire_after->count());
-  const std::string value =
-      fmt::format("{{{{ value_json.value[{}] if value_json.value else None }}}}", component);
+  if (sensor.attributes) optional += R"(,"json_attributes_topic":)" + quote(results);
+  if (sensor.attributes && !sensor.attributes->empty())
+    optional += R"(,"json_attributes_template":)" + quote("{{ " + *sensor.attributes + " }}");
   return fmt::format(
       R"(discovery={0}/sensor/{1}/{2}/config {{"name":{3},"unique_id":"{1}_{2}","state_topic":{4},)"
-      R"("value_template":"{5}","json_attributes_topic":{4},"state_class":"measurement"{6},)"
+      R"("value_template":{5},"state_class":"measurement"{6},)"
       R"("device":{{"identifiers":["{1}"],"name":"Starling"}}}})"
       "\n",
-      prefix, device, object, quote(name), quote(results), value, optional);
+      prefix, device, object, quote(name), quote(results), quote("{{ " + sensor.value + " }}"), optional);
 }
 
 }  // namespace
 
 std::string mqtt_file(const Settings& settings, const NodeConfig& config, const Member& member,
-                      const std::string& fleet_id, RadioConfig::Seconds epoch_time) {
+                      const std::string& fleet_id, const RadioFacts& radio) {
   const MqttFlags& mqtt = settings.mqtt;
   const bool announced = mqtt.results && mqtt.discovery != "off";
   if (mqtt.broker.has_value() != (mqtt.readings || mqtt.results)) {
@@ -111,7 +156,10 @@ std::string mqtt_file(const Settings& settings, const NodeConfig& config, const 
   const Address broker = broker_address(*mqtt.broker);
   MqttIdentity node{fleet_id, name_in_topics(member.name), member.instance, std::to_string(member.index)};
   if (config.radio) {
-    node.name = config.radio->names.empty() ? kIndexMark : kNodeMark;
+    const bool named = std::any_of(radio.nodes.begin(), radio.nodes.end(), [](const auto& entry) {
+      return entry.second != std::to_string(entry.first);
+    });
+    node.name = named ? kNodeMark : kIndexMark;
     node.index = kIndexMark;
   }
   std::string topics;
@@ -127,11 +175,12 @@ std::string mqtt_file(const Settings& settings, const NodeConfig& config, const 
     // One node's failure must not take the place of the others' value.
     if (!differs_by_node(*mqtt.results, node)) topics += fmt::format("failures={}/failed\n", results);
     const auto expire_after =
-        config.reading.periodic() ? std::optional(expiry(config, epoch_time)) : std::nullopt;
+        config.reading.periodic() ? std::optional(expiry(config, radio.epoch_time)) : std::nullopt;
     constexpr std::uint64_t kMostSensors = 16;
     for (std::uint64_t i = 0;
          announced && i < std::clamp<std::uint64_t>(settings.length.value_or(1), 1, kMostSensors); ++i) {
-      topics += discovery_line(settings, node, results, expire_after, i);
+      for (const HomeSensor& sensor : home_sensors(config, i))
+        topics += discovery_line(settings, node, results, expire_after, sensor);
     }
   }
   if (topics.empty()) return {};
@@ -139,9 +188,8 @@ std::string mqtt_file(const Settings& settings, const NodeConfig& config, const 
   // Given none, the clients take 1883, or 8883 with TLS.
   if (has_port(*mqtt.broker)) text += fmt::format("port={}\n", broker.port);
   if (config.radio && topics.find(kNodeMark) != std::string::npos) {
-    for (std::uint32_t rank = 0; rank < config.core.terms.nodes; ++rank)
-      text +=
-          fmt::format("name={} {}\n", config.numbering.index_of(rank), name_in_topics(config.name_of(rank)));
+    for (const auto& [index, name] : radio.nodes)
+      text += fmt::format("name={} {}\n", index, name_in_topics(name));
   }
   return text + topics;
 }

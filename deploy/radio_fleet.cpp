@@ -33,9 +33,9 @@ void refuse_flags_for_links(const FleetOptions& options) {
   }
 }
 
-/// Those of a known graph, else those of the hosts file, else numbers.
-std::vector<std::string> radio_node_names(const std::optional<Network>& network,
-                                          const std::string& hosts_file, std::optional<std::uint64_t> nodes) {
+/// Those of a known graph, else those of the hosts file, else a model's numbers.
+std::vector<std::string> names_in_files(const std::optional<Network>& network,
+                                        const std::string& hosts_file) {
   std::vector<std::string> names;
   if (const Graph* graph = network ? std::get_if<Graph>(&*network) : nullptr) {
     for (NodeId node = 0; node < graph->size(); ++node) names.push_back(graph->name(node));
@@ -44,12 +44,16 @@ std::vector<std::string> radio_node_names(const std::optional<Network>& network,
     for (const HostRow& row : read_hosts(hosts_file, Ports::unused)) {
       if (seen.insert(row.node).second) names.push_back(row.node);
     }
-  } else if (!network && !nodes) {
-    throw InputError("--radio needs a NETWORK, --nodes N or --hosts");
+  } else if (network) {
+    while (names.size() < kind_of(*network)->node_count()) names.push_back(std::to_string(names.size()));
   }
-  const std::uint64_t count = !names.empty() ? names.size()
-                              : network      ? kind_of(*network)->node_count()
-                                             : nodes.value_or(0);
+  return names;
+}
+
+/// A session needs all its nodes to be known.
+std::vector<std::string> session_names(std::vector<std::string> names, std::optional<std::uint64_t> nodes) {
+  if (names.empty() && !nodes) throw InputError("--radio needs a NETWORK, --nodes N or --hosts");
+  const std::uint64_t count = names.empty() ? nodes.value_or(0) : names.size();
   if (nodes && *nodes != count) {
     throw InputError(
         fmt::format("--nodes is {}, but the files have {}; leave it out", *nodes, counted(count, "node")));
@@ -65,9 +69,9 @@ bool is_whole_number(const std::string& name) {
   return name.find_first_not_of("0123456789") == std::string::npos;
 }
 
-/// Sets the bundle's nodes, names and numbering. Returns the nodes by rank, as a graph with no links.
-Graph number_radio_nodes(NodeConfig& bundle, RadioConfig& radio, std::vector<std::string> names, Gaps gaps,
-                         FleetFolder& folder) {
+/// Sets the bundle's nodes, names and numbering.
+NamesByIndex number_radio_nodes(NodeConfig& bundle, std::vector<std::string> names, Gaps gaps,
+                                FleetFolder& folder) {
   // The operator types the indices, so nodes that are named by numbers get them in that order.
   if (std::all_of(names.begin(), names.end(), is_whole_number)) {
     std::sort(names.begin(), names.end(),
@@ -81,9 +85,12 @@ Graph number_radio_nodes(NodeConfig& bundle, RadioConfig& radio, std::vector<std
   const NumberedGraph nodes = assign_indices(Graph(count, {}, std::move(names)), gaps, folder);
   bundle.core.terms.nodes = saturated(count);
   bundle.numbering = nodes.numbering;
-  for (NodeId rank = 0; !names_are_indices && rank < count; ++rank)
-    radio.names.push_back(nodes.graph.name(rank));
-  return nodes.graph;
+  NamesByIndex by_index;
+  for (NodeId rank = 0; rank < count; ++rank) {
+    by_index[nodes.numbering.index_of(rank)] = nodes.graph.name(rank);
+    if (!names_are_indices) bundle.radio->names.push_back(nodes.graph.name(rank));
+  }
+  return by_index;
 }
 
 RadioConfig radio_config_of(const RadioFlags& flags) {
@@ -105,13 +112,17 @@ RadioConfig radio_config_of(const RadioFlags& flags) {
 }
 
 /// Each instance is an index, and each folder the fleet's own.
-std::vector<Member> radio_hosts(const Graph& nodes, const Numbering& numbering, const std::string& hosts_file,
+std::vector<Member> radio_hosts(const NamesByIndex& nodes, const std::string& hosts_file,
                                 std::vector<std::string>& notes) {
   if (hosts_file.empty()) return {};
-  std::vector<Member> members = place_members(nodes, hosts_file, Ports::unused, notes);
-  for (NodeId rank = 0; rank < members.size(); ++rank) {
-    members[rank].folder = ".";
-    members[rank].instance = std::to_string(numbering.index_of(rank));
+  std::vector<std::string> names;
+  for (const auto& [index, name] : nodes) names.push_back(name);
+  std::vector<Member> members =
+      place_members(Graph(nodes.size(), {}, std::move(names)), hosts_file, Ports::unused, notes);
+  auto member = members.begin();
+  for (const auto& [index, name] : nodes) {
+    member->folder = ".";
+    member++->instance = std::to_string(index);
   }
   return members;
 }
@@ -145,8 +156,11 @@ void check_header_path(const std::string& header, const FleetOptions& options, F
     return fs::weakly_canonical(fs::absolute(path, ignored), ignored);
   };
   const fs::path target = resolved(header);
-  std::vector<std::string> taken{options.network_file, options.hosts_file,
-                                 options.settings.filter.value_or(""), folder.path(kSecretKeyFile),
+  std::vector<std::string> taken{options.network_file,
+                                 options.hosts_file,
+                                 options.settings.filter.value_or(""),
+                                 options.settings.radio->zones.value_or(""),
+                                 folder.path(kSecretKeyFile),
                                  folder.path(kManifestFile)};
   for (const auto& file : folder.manifest().files) taken.push_back(folder.path(file.first));
   for (const std::string& file : taken) {
@@ -161,21 +175,44 @@ void check_header_path(const std::string& header, const FleetOptions& options, F
   }
 }
 
+/// Makes a radio bundle one for `gather` or `filter`.
+RadioFacts make_session(NodeConfig& bundle, const std::optional<Network>& network,
+                        std::vector<std::string> names, const FleetOptions& options, FleetFolder& folder,
+                        RadioReport& report) {
+  const Settings& settings = options.settings;
+  CoreOptions& core = bundle.core;
+  core.timeout =
+      settings.timeout ? duration(*settings.timeout, "--timeout") : bundle.radio->default_timeout();
+  core.startup_wait = settings.startup_wait ? duration(*settings.startup_wait, "--startup-wait")
+                                            : std::max(bundle.radio->default_startup_wait(), core.timeout);
+  blame_flag(core.problem());  // as a network of one, which needs no neighbours
+
+  RadioFacts facts;
+  facts.nodes = number_radio_nodes(bundle, session_names(std::move(names), settings.radio->nodes),
+                                   options.renumber ? Gaps::close : Gaps::keep, folder);
+  report.choice = settle_method(bundle, network, *settings.radio, options);
+  const RadioSettings usable(bundle);  // throws if a node would
+  report.notes.insert(report.notes.end(), report.choice.notes.begin(), report.choice.notes.end());
+  facts.epoch_time = epoch_time(*bundle.radio, report.choice);
+  return facts;
+}
+
 }  // namespace
 
 RadioReport write_radio_fleet(const std::optional<Network>& network, const FleetOptions& options) {
   refuse_flags_for_links(options);
   const Settings& settings = options.settings;
   const RadioFlags flags = settings.radio.value_or(RadioFlags());
-  FleetFolder folder(options.folder, {options.network_file, options.hosts_file});
+  check_timed_flags(options);
+  FleetFolder folder(options.folder, {options.network_file, options.hosts_file, flags.zones.value_or("")});
   const Manifest& manifest = folder.manifest();
   if (!manifest.files.empty() && !manifest.files.contains(kConfigFile)) {
     throw InputError(options.folder, 0,
                      "holds a fleet with configured links; choose another folder for a radio");
   }
 
-  RadioConfig radio = radio_config_of(flags);
   NodeConfig bundle;  // with braces, GCC 12 destroys `core` twice if a later initializer throws
+  bundle.radio = radio_config_of(flags);
   bundle.secret_key_file = kSecretKeyFile;
   bundle.allow_plaintext = settings.allow_plaintext;
   CoreOptions& core = bundle.core;
@@ -183,31 +220,29 @@ RadioReport write_radio_fleet(const std::optional<Network>& network, const Fleet
   core.length = saturated(settings.length.value_or(1));
   bundle.reading = reading_of(settings, kIndexMark);
   set_outputs(bundle, settings, kIndexMark, manifest.id);
-  core.timeout = settings.timeout ? duration(*settings.timeout, "--timeout") : radio.default_timeout();
-  core.startup_wait = settings.startup_wait ? duration(*settings.startup_wait, "--startup-wait")
-                                            : std::max(radio.default_startup_wait(), core.timeout);
   if (core.length == 0) throw InputError("--length must be at least 1 on a radio");
-  blame_flag(core.problem());  // as a network of one, which needs no neighbours
 
-  const Graph nodes =
-      number_radio_nodes(bundle, radio, radio_node_names(network, options.hosts_file, flags.nodes),
-                         options.renumber ? Gaps::close : Gaps::keep, folder);
   RadioReport report;
-  const std::vector<Member> hosted = radio_hosts(nodes, bundle.numbering, options.hosts_file, report.notes);
-  bundle.radio = radio;
-  report.choice = settle_method(bundle, network, flags, options);
-  const RadioSettings usable(bundle);  // throws if a node would
-  report.notes.insert(report.notes.end(), report.choice.notes.begin(), report.choice.notes.end());
+  RadioFacts facts;
+  const std::vector<std::string> names = names_in_files(network, options.hosts_file);
+  if (flags.timed()) {
+    facts.nodes = timed_indices(names, folder.manifest());
+    report.timed = make_timed(bundle, network, facts.nodes, options, folder, report.notes);
+    report.choice.reason = "as asked";
+  } else {
+    facts = make_session(bundle, network, names, options, folder, report);
+  }
+  const std::vector<Member> hosted = radio_hosts(facts.nodes, options.hosts_file, report.notes);
   report.terms = core.terms;
-  report.radio = bundle.radio.value_or(radio);
+  report.radio = *bundle.radio;
 
   BundleReport& files = report.bundles.emplace_back(open_bundle(folder, {.instance = kIndexMark}));
   settle_key(folder, files, !options.rotate_keys.empty());
-  stage_bundle(folder, bundle, settings, files, epoch_time(report.radio, report.choice));
-  folder.put(kNodeTableFile, index_table(bundle));
+  stage_bundle(folder, bundle, settings, files, facts);
+  folder.put_unless_empty(kNodeTableFile, facts.nodes.empty() ? "" : index_table(facts.nodes));
   if (flags.c_header) {
     check_header_path(*flags.c_header, options, folder);
-    report.header = c_header(bundle);
+    report.header = bundle.timed ? timed_c_header(bundle) : c_header(bundle);
   }
   finish_fleet(folder, hosted, options, report);
   if (flags.c_header && report.header && !options.dry_run) write_file(*flags.c_header, report.header->text);

@@ -2,6 +2,7 @@
 
 #include "deploy/c_header.hpp"
 #include "deploy/fleet.hpp"
+#include "deploy/timed_bundle.hpp"
 #include "sim/method_choice.hpp"
 
 namespace starling {
@@ -9,6 +10,7 @@ namespace starling {
 struct RadioReport : FleetReport {
   RadioConfig radio;
   MethodChoice choice;
+  std::optional<TimedForecast> timed;
   std::optional<CHeader> header;  ///< With --c-header.
 };
 

@@ -16,6 +16,10 @@ bool is_polled(const Settings& settings) {
   return settings.reading_file || settings.reading_command;
 }
 
+bool is_timed(const Settings& settings) {
+  return settings.radio && settings.radio->timed();
+}
+
 bool takes_newest(const Settings& settings) {
   return settings.newest || settings.mqtt.readings;
 }
@@ -28,7 +32,7 @@ void check_reading_flags(const Settings& settings) {
   if (!settings.reading_arguments.empty() && !settings.reading_command) {
     throw InputError("--reading-arg needs --reading-command");
   }
-  if (settings.period && !is_polled(settings) && !takes_newest(settings)) {
+  if (settings.period && !is_timed(settings) && !is_polled(settings) && !takes_newest(settings)) {
     throw InputError("--period needs --reading-file, --reading-command, --newest or --mqtt-readings");
   }
   if (settings.reading_timeout && !is_polled(settings)) {
@@ -130,7 +134,7 @@ void set_outputs(NodeConfig& config, const Settings& settings, const std::string
 }
 
 void advise_on_sensors(const Settings& settings, std::vector<std::string>& notes) {
-  if (!is_polled(settings) && !takes_newest(settings) && !settings.feed_timeout) {
+  if (!is_timed(settings) && !is_polled(settings) && !takes_newest(settings) && !settings.feed_timeout) {
     notes.emplace_back(
         "if one node's standard input goes quiet, the whole fleet waits for it; with --feed-timeout SECONDS "
         "that node relays instead, and with --newest no line is waited for");
@@ -139,7 +143,7 @@ void advise_on_sensors(const Settings& settings, std::vector<std::string>& notes
     notes.emplace_back(
         "the last reading of a sensor that dies counts for ever; --max-age SECONDS sets a limit");
   }
-  if (!settings.reader_timeout) {
+  if (!is_timed(settings) && !settings.reader_timeout) {
     notes.emplace_back(
         "if the reader of one node's results stalls, the whole fleet waits and no result is lost; with "
         "--reader-timeout SECONDS that reader loses its oldest results instead");

@@ -19,10 +19,11 @@ struct MqttFlags {
 
 /// The flags that go with --radio.
 struct RadioFlags {
-  std::optional<std::string> method, interface, group, c_header;
-  std::optional<std::uint64_t> nodes, datagram, max_sources, max_hops;
-  std::optional<double> slot, loss;
+  std::optional<std::string> method, interface, group, c_header, zones;
+  std::optional<std::uint64_t> nodes, datagram, max_sources, max_hops, min_readings, drift;
+  std::optional<double> slot, loss, window;
 
+  bool timed() const { return method == "timed"; }
   bool operator==(const RadioFlags&) const = default;
 };
 

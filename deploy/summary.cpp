@@ -9,6 +9,7 @@
 #include "deploy/names.hpp"
 #include "network/files/text/words.hpp"
 #include "node/daemon/radio/seal.hpp"
+#include "sim/timed/plan.hpp"
 
 namespace starling {
 namespace {
@@ -70,6 +71,43 @@ std::string number_or_null(const auto& number) {
   return number ? fmt::to_string(*number) : "null";
 }
 
+std::string lifetime(double days) {
+  constexpr double kYear = 365;
+  return days < kYear ? fmt::format("{:.0f} days", days) : fmt::format("{:.1f} years", days / kYear);
+}
+
+std::string timed_lines(const TimedForecast& forecast) {
+  const timed::Settings& settings = forecast.settings;
+  const auto seconds = [](timed::Micros time) { return static_cast<double>(time) / 1e6; };
+  std::string text = fmt::format("method    timed: a result every {} s{}\n", seconds(settings.period),
+                                 forecast.zones == 0 ? "" : ", with " + counted(forecast.zones, "zone"));
+  text += fmt::format("window    {} s, {}\n", seconds(settings.window), forecast.basis);
+  const Battery battery;
+  text +=
+      fmt::format("battery   {} on {} mAh, with the radio on {:.1f}% of the time ({} mA, and {} mA asleep)\n",
+                  lifetime(forecast.battery_days), battery.capacity_mah, 100 * forecast.radio_on,
+                  battery.awake_ma, battery.asleep_ma);
+  if (const auto& coarser = forecast.coarser; coarser && coarser->window < seconds(settings.window)) {
+    text += fmt::format("          with --tolerance {:g}, a window of {} s and {}\n", coarser->tolerance,
+                        coarser->window, lifetime(coarser->battery_days));
+  } else if (coarser) {
+    text += fmt::format("          --tolerance {:g} would save nothing\n", coarser->tolerance);
+  }
+  return text;
+}
+
+/// Further members of the JSON object.
+std::string timed_json(const TimedForecast& forecast) {
+  const auto& coarser = forecast.coarser;
+  return fmt::format(R"(,"period":{},"window":{},"radio_on":{},"battery_days":{},"complete":{},"coarser":{})",
+                     static_cast<double>(forecast.settings.period) / 1e6,
+                     static_cast<double>(forecast.settings.window) / 1e6, forecast.radio_on,
+                     forecast.battery_days, forecast.complete,
+                     coarser ? fmt::format(R"({{"tolerance":{:g},"window":{},"battery_days":{}}})",
+                                           coarser->tolerance, coarser->window, coarser->battery_days)
+                             : "null");
+}
+
 }  // namespace
 
 std::string summary_text(const FleetReport& report, const FleetOptions& options) {
@@ -113,14 +151,16 @@ std::string summary_text(const RadioReport& report, const FleetOptions& options)
   const Terms& terms = report.terms;
   const RadioConfig& radio = report.radio;
   const BundleReport& bundle = report.bundles.at(0);
-  std::string text = fmt::format("{}: one bundle for {} on a radio, {} mode, tolerance {}\n", options.folder,
-                                 counted(terms.nodes, "node"), to_string(terms.mode), tolerances(terms));
-  text += fmt::format(
-      "method    {}{}: {}\n", to_string(radio.method),
-      traits(radio.method).uses_filter
-          ? ", with " + std::string(terms.filter.plain() ? "" : "a ") + filter_phrase(terms.filter)
-          : "",
-      report.choice.reason);
+  std::string text = fmt::format("{}: one bundle for {}{} on a radio, {} mode, tolerance {}\n",
+                                 options.folder, report.timed ? "up to " : "", counted(terms.nodes, "node"),
+                                 to_string(terms.mode), tolerances(terms));
+  text += report.timed ? timed_lines(*report.timed)
+                       : fmt::format("method    {}{}: {}\n", to_string(radio.method),
+                                     traits(radio.method).uses_filter
+                                         ? ", with " + std::string(terms.filter.plain() ? "" : "a ") +
+                                               filter_phrase(terms.filter)
+                                         : "",
+                                     report.choice.reason);
   text += fmt::format("datagram  at most {} bytes on the air ({} and {} for encryption), {}\n",
                       radio.datagram + kSealBytes, radio.datagram, kSealBytes,
                       radio.slot.count() > 0 ? fmt::format("one every {} s", radio.slot.count())
@@ -141,13 +181,13 @@ std::string summary_json(const RadioReport& report, const FleetOptions& options)
   const BundleReport& bundle = report.bundles.at(0);
   return fmt::format(
       R"({{{},"method":"{}","reason":{},"gather_slots":{},"filter_slots":{},"datagram":{},"bytes_on_air":{},)"
-      R"("slot":{},"firmware_bytes":{},"state":"{}","changes":{}}})"
+      R"("slot":{},"firmware_bytes":{},"state":"{}","changes":{}{}}})"
       "\n",
       common_json(report, options), to_string(radio.method), quote(report.choice.reason),
       number_or_null(report.choice.gather_slots), number_or_null(report.choice.filter_slots), radio.datagram,
       radio.datagram + kSealBytes, radio.slot.count(),
-      report.header ? std::to_string(report.header->firmware_bytes) : "null", state(bundle),
-      json_array(bundle.changes, quote));
+      report.header ? number_or_null(report.header->firmware_bytes) : "null", state(bundle),
+      json_array(bundle.changes, quote), report.timed ? timed_json(*report.timed) : "");
 }
 
 }  // namespace starling
