@@ -20,6 +20,14 @@ if("$ENV{STARLING_WERROR}")
   add_compile_options(-Werror)
 endif()
 add_compile_definitions(NDEBUG PB_NO_ERRMSG)
+# An image holds only its bundle's method.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_BINARY_DIR}/bundle.h)
+file(STRINGS ${PROJECT_BINARY_DIR}/bundle.h filters REGEX "method = STARLING_RADIO_FILTER")
+if(filters)
+  add_compile_definitions(STARLING_RADIO_WITHOUT_GATHER)
+else()
+  add_compile_definitions(STARLING_RADIO_WITHOUT_FILTER)
+endif()
 
 add_subdirectory(${top}/build/embedded/Starling library)
 # It compiles far faster in one batch for each folder of node/.
@@ -35,7 +43,7 @@ file(GLOB drivers CONFIGURE_DEPENDS ${BOARD}/*.c)
 add_executable(image.elf ${drivers})
 target_include_directories(image.elf PRIVATE ${top} ${PROJECT_BINARY_DIR})  # the last has bundle.h
 target_link_libraries(image.elf PRIVATE starling)
-# The optimiser must not see the bundle, so that an image's size does not depend on it.
+# The optimiser must not see the bundle, so that an image's size depends only on its method.
 set_source_files_properties(${BOARD}/main.c PROPERTIES COMPILE_OPTIONS -fno-lto)
 
 file(STRINGS ${BOARD}/capacity.h stack REGEX "define FIRMWARE_STACK_BYTES")

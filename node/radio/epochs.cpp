@@ -17,10 +17,15 @@ constexpr std::uint32_t kResigningSlots = 8;
 
 /// Null if the arena only counts.
 template <class Kind>
-AveragingMethod* make_method(Arena& arena, Context& context) {
+AveragingMethod* make(Arena& arena, Context& context) {
   if (void* const place = arena.take<Kind>(1).data()) return new (place) Kind(arena, context);
   const Kind measured(arena, context);
   return nullptr;
+}
+
+AveragingMethod* make_method(Arena& arena, Context& context) {
+  const bool filters = kHasFilter && (!kHasGather || context.settings.method == Method::filter);
+  return filters ? make<FilterMethod>(arena, context) : make<Gather>(arena, context);
 }
 
 }  // namespace
@@ -31,8 +36,7 @@ Protocol::Protocol(Arena& arena, const Settings& settings, std::uint32_t index, 
       holdups_(arena, context_),
       farewell_(arena, context_, outcome_),
       probation_(context_),
-      method_(settings.method == Method::filter ? make_method<FilterMethod>(arena, context_)
-                                                : make_method<Gather>(arena, context_)),
+      method_(make_method(arena, context_)),
       reading_(arena.take<double>(settings.plan.length)),
       foreigners_(arena, settings.plan.nodes + 1),
       fingerprint_(settings.fingerprint()) {
@@ -240,7 +244,9 @@ void Protocol::tick() {
   if (state_ == State::open && is_in_session()) leave_if_deaf();
   if (!is_taking_part()) return;
   probation_.tick(/*may_judge=*/counters_.sessions > 0);
-  holdups_.tick(/*holding_up=*/awaited());
+  // If the nodes ahead failed the last epoch, they must wait while the others find that out one after
+  // another. Otherwise they would fail each epoch just before those arrive.
+  holdups_.tick(/*holding_up=*/awaited() || passed_age_ >= context_.timers.patience() / 2);
   check_deadlines();
   if (is_in_session()) finish_if_concluded();
   follow_roster();

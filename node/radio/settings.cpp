@@ -8,6 +8,7 @@ namespace starling::radio {
 
 const char* Settings::problem() const {
   if (method != Method::gather && method != Method::filter) return "method must be gather or filter";
+  if (method == Method::gather ? !kHasGather : !kHasFilter) return "method is left out of this build";
   if (plan.nodes < 1 || plan.nodes > kMaxNodes) return "nodes must be from 1 to 65536";
   if (plan.length < 1 || plan.length > kMaxLength) return "length must be from 1 to 4096";
   if (!(plan.tolerance > 0 && plan.tolerance <= kMaxMagnitude)) return "tolerance must be in (0, 1e100]";

@@ -9,6 +9,18 @@
 
 namespace starling::radio {
 
+// Firmware may leave out the method that its bundle does not use.
+#ifdef STARLING_RADIO_WITHOUT_GATHER
+inline constexpr bool kHasGather = false;
+#else
+inline constexpr bool kHasGather = true;
+#endif
+#ifdef STARLING_RADIO_WITHOUT_FILTER
+inline constexpr bool kHasFilter = false;
+#else
+inline constexpr bool kHasFilter = true;
+#endif
+
 /// What a node is told. All nodes of a network get the same. The last three are not compared, but timeouts
 /// that differ much make nodes give up on a slow one.
 struct Settings {

@@ -142,7 +142,9 @@ TEST_CASE("the datagrams of version 1 still give their result") {
   for (const radio::Method method : {radio::Method::gather, radio::Method::filter}) {
     const char* name = method == radio::Method::gather ? "gather" : "filter";
     std::ifstream sample(test::source_file(fmt::format("tests/radio/samples/{}_v1.hex", name)));
-    radio::HostedNode node(settings_for(method, 2), 0, 10);
+    radio::Settings settings = settings_for(method, 2);
+    settings.max_hops = 250;  // as in the sample's bundle
+    radio::HostedNode node(settings, 0, 10);
     node.submit(std::vector{12.3});
     for (std::string line; std::getline(sample, line);) {
       node.tick();

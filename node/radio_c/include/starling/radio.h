@@ -5,6 +5,8 @@
 ///
 /// It neither encrypts nor authenticates. The radio's link layer must keep out datagrams that do not come
 /// from a node of this network, because a forged one can change the result. Replayed ones cannot.
+///
+/// To save flash, compile the library with STARLING_RADIO_WITHOUT_GATHER or STARLING_RADIO_WITHOUT_FILTER.
 #ifndef STARLING_RADIO_H
 #define STARLING_RADIO_H
 
