@@ -91,8 +91,9 @@ std::vector<Readings> read_wide_series(Source& source, const Graph& graph, const
     const std::size_t known = std::count_if(row.cells.begin(), row.cells.end(), [&](std::string_view cell) {
       return index.find_in_any_case(cell);
     });
+    const auto is_time = [&](std::string_view cell) { return looks_like_time(cell) && !index.find(cell); };
     return 2 * known > std::min(row.width(), graph.size()) &&
-           (!looks_like_time(row[0]) || index.find(row[0]));
+           std::none_of(row.cells.begin(), row.cells.end(), is_time);
   };
   Table table(source, names_most);
   if (!table.header()) find_header_of_nodes(source, table, index, names_most);

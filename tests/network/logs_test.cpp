@@ -188,6 +188,23 @@ TEST_CASE("epochs that are in doubt are explained, or refused with the flag that
                "f:3: 'noon' is not a time like those above it");
 }
 
+TEST_CASE("a time may be spread over several columns") {
+  for (const char* bytes :
+       {"node,year,month,day,v\nbirch,2031,4,1,5\nalder,2031,3,31,1\ncedar,2031,3,31,3\n",
+        "year,month,node,v\n2031,12,alder,1\n2032,1,birch,5\n2031,12,cedar,3\n",
+        "date,hour,node,v\n2031-03-01,23,alder,1\n2031-03-02,0,birch,5\n2031-03-01,23,cedar,3\n",
+        "Date,Time,node,v\n2031-03-01 00:00:00,10:00,alder,1\n2031-03-01 00:00:00,11:00,birch,5\n2031-03-01 "
+        "00:00:00,10:00,cedar,3\n",
+        "_start,_time,node,v\n2031-03-01T00:00Z,2031-03-01T10:00Z,alder,2\n2031-03-01T00:00Z,2031-03-01T11:"
+        "00Z,birch,5\n"}) {
+    CAPTURE(std::string(bytes));
+    CHECK(means_in(bytes) == "2 5");
+    CHECK(means_in(bytes, {.every = 3600}) == "2 5");
+  }
+  CHECK(means_in("date,hour,node,v\n2031-03-01,930,alder,1\n") == "f:2: the hour '930' is not from 0 to 24");
+  CHECK(contains(log_notes("time,node,v\n23:55,alder,1\n00:00,alder,2\n"), "taken to be of one day"));
+}
+
 TEST_CASE("one moment is read the same in every spelling") {
   for (const char* text :
        {"2031-03-13T14:05:00Z", "2031/03/13 14:05", "2031.03.13 14:05", "13.03.2031 14:05:00",
@@ -211,7 +228,20 @@ TEST_CASE("the node column is the one that holds the network's names") {
   std::string strangers_first = "post,date,v\n";
   for (int row = 0; row < 100; ++row) strangers_first += fmt::format("other{},2031-03-01,9\n", row);
   CHECK(means_in(strangers_first + "alder,2031-03-01,1\n") == "1");
+  CHECK(
+      means_in(
+          "name,tags,time,value\nheat,\"floor=x,room=alder\",1930125600,1\nheat,room=birch,1930125600,3\n") ==
+      "2");
+  const std::string daily = "alder,20310301,TMAX,10,\nalder,20310301,PRCP,1,\nbirch,20310302,TMAX,20,\n";
+  CHECK(contains(means_in(daily), "--value-columns"));
+  CHECK(means_in(daily, {.columns = {"1", "4"}, .where = {"3=TMAX"}}) == "10 20");
+  CHECK_STARTS(means_in("time,node,v\n10:00,alder,1\n\nZeit,Ort,Feuchte\n10:05,alder,50\n"),
+               "f:4: a second table");
   const Graph numbered(3, {});
+  const std::string hourly =
+      "NUMMER;DATUM;GUETE;GRAD;eor\n0;2031030100;2;5.5;eor\n1;2031030100;2;6.5;eor\n0;2031030101;2;7;eor\n";
+  CHECK_STARTS(means_in(hourly, {}, numbered), "f:1: several columns could be the nodes'");
+  CHECK(means_in(hourly, {.columns = {"NUMMER", "GRAD"}, .every = 3600}, numbered) == "6 7");
   CHECK(means_in("time,id,station,v\n10:00,0,2,1\n10:00,1,1,2\n10:05,2,2,0\n10:05,3,1,1\n", {}, numbered) ==
         "1.5 0.5");
   CHECK(contains(means_in("time,Runde,Ort,v\n10:00,1,0,5\n10:00,1,1,5\n", {}, numbered), "--value-columns"));

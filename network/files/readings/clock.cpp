@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 
 #include "network/files/text/times.hpp"
@@ -16,6 +17,19 @@ const std::initializer_list<std::string_view> kEpochWords{"epoch", "round", "cyc
 const std::initializer_list<std::string_view> kElapsedWords{"t",      "ts",  "seconds", "ms",
                                                             "millis", "day", "year"};
 
+struct CalendarField {
+  std::string_view name;
+  std::size_t least, most;
+};
+
+constexpr std::array<CalendarField, 6> kFields{{{"year", 1, 9999},
+                                                {"month", 1, 12},
+                                                {"day", 1, 31},
+                                                {"hour", 0, 24},
+                                                {"minute", 0, 59},
+                                                {"second", 0, 60}}};
+constexpr std::size_t kHour = 3;
+
 /// The columns that may say when a reading was made, the likeliest first.
 std::vector<std::size_t> time_columns(const Table& table, const std::vector<std::size_t>& taken) {
   const Row none;
@@ -24,9 +38,8 @@ std::vector<std::size_t> time_columns(const Table& table, const std::vector<std:
     return std::count(taken.begin(), taken.end(), column) == 0;
   };
   const auto is_compact = [&](std::size_t column) {
-    return table.header() && std::all_of(table.sample().begin(), table.sample().end(), [&](const Row& row) {
-             return read_time(row[column], TimeForm::compact);
-           });
+    return std::all_of(table.sample().begin(), table.sample().end(),
+                       [&](const Row& row) { return read_time(row[column], TimeForm::compact); });
   };
   std::vector<std::size_t> headed, others;
   for (std::size_t column = 0; column < std::max(header.cells.size(), table.sample()[0].cells.size());
@@ -40,8 +53,6 @@ std::vector<std::size_t> time_columns(const Table& table, const std::vector<std:
     }
   }
   headed.insert(headed.end(), others.begin(), others.end());
-  if (headed.empty() && is_free(0) && (!table.header() || is_one_of(keyword(header[0]), kElapsedWords)))
-    return {0};
   return headed;
 }
 
@@ -58,8 +69,11 @@ Clock::Clock(Source& source, const Table& table, const std::vector<std::size_t>&
   const auto use = [&](std::size_t column) {
     parts_.push_back({column, table.header() ? keyword((*table.header())[column]) : ""});
   };
+  const auto is_free = [&](std::size_t column) {
+    return std::count(taken.begin(), taken.end(), column) == 0;
+  };
   const auto epoch = table.header() ? find_column(*table.header(), kEpochWords) : std::nullopt;
-  if (epoch && std::count(taken.begin(), taken.end(), *epoch) == 0) {
+  if (epoch && is_free(*epoch)) {
     counter_ = epoch;
     if (!needs_seconds_) {
       use(*epoch);
@@ -73,7 +87,12 @@ Clock::Clock(Source& source, const Table& table, const std::vector<std::size_t>&
     const bool headed = table.header() && heads_times((*table.header())[column]);
     const bool has_date =
         first ? first->has_date : table.header() && keyword((*table.header())[column]) == "date";
-    const bool has_clock = first ? first->has_clock : !has_date;
+    const auto is_midnight = [&](const Row& row) {  // as a spreadsheet prints a date
+      const Moment moment = read_time(row[column]).value_or(Moment());
+      return moment.has_date && std::fmod(moment.seconds + moment.zone, kSecondsPerDay) == 0;
+    };
+    const bool has_clock =
+        first ? !std::all_of(table.sample().begin(), table.sample().end(), is_midnight) : !has_date;
     if (parts_.empty() || (!(has_date && dated) && !(has_clock && timed))) {
       use(column);
     } else if (has_date && has_clock && headed && dated != timed) {
@@ -85,6 +104,16 @@ Clock::Clock(Source& source, const Table& table, const std::vector<std::size_t>&
     dated = dated || has_date;
     timed = timed || has_clock;
   }
+  // What those leave open may be spelled out, in a column for each field of the calendar.
+  for (std::size_t field = dated ? kHour : 0; field < kFields.size() && !(dated && timed) && table.header();
+       ++field) {
+    const auto column = find_column(*table.header(), {kFields[field].name});
+    if (!column || !is_free(*column) || uses(*column) || (timed && field == kHour)) break;
+    use(*column);
+    parts_.back().field = field;
+  }
+  if (empty() && is_free(0) && (!table.header() || is_one_of(keyword((*table.header())[0]), kElapsedWords)))
+    use(0);
 }
 
 bool Clock::uses(std::size_t column) const {
@@ -113,7 +142,7 @@ std::vector<double> Clock::in_seconds(const Part& part, std::vector<double> numb
     number = days ? std::round((number - kYear1970) * kSecondsPerDay) : number / (thousandths ? 1000 : 1);
   if (days) zone_ = zone_.value_or(0);
   if (!days && (parts_.size() > 1 || is_one_of(part.heading, kEpochWords) ||
-                is_one_of(part.heading, {"date", "day", "year"}))) {
+                is_one_of(part.heading, {"date", "day"}))) {
     scale_ = Scale::steps;
   } else if (days || needs_seconds_) {
     source_.note(lines_[0], fmt::format("times such as {} are read as {}", in_quotes(part.cells[0]),
@@ -141,15 +170,18 @@ std::optional<std::vector<double>> Clock::seconds_in(const Part& part) {
     readable = std::max(readable, seconds.size());
     if (seconds.size() < part.cells.size()) continue;
     if (form == TimeForm::number) return in_seconds(part, std::move(seconds));
-    zone_ = zone_.value_or(0) + read_time(part.cells[0], form).value_or(Moment()).zone;
+    const Moment first = read_time(part.cells[0], form).value_or(Moment());
+    zone_ = zone_.value_or(0) + first.zone;
+    if (parts_.size() == 1 && !first.has_date && !std::is_sorted(seconds.begin(), seconds.end()))
+      source_.note(lines_[0], "the times have no date, so they are all taken to be of one day");
     if (form != TimeForm::day_first) return seconds;
 
     // 01/02/2024 and 01/03/2024 are more likely a day apart than a month.
     std::vector<double> other = read_all(TimeForm::month_first);
     if (other.size() < seconds.size() || other == seconds) return seconds;
     const auto span = [](const std::vector<double>& all) {
-      const auto [first, last] = std::minmax_element(all.begin(), all.end());
-      return *last - *first;
+      const auto [earliest, latest] = std::minmax_element(all.begin(), all.end());
+      return *latest - *earliest;
     };
     const bool month_first = span(other) < span(seconds);
     source_.note(lines_[0],
@@ -160,6 +192,27 @@ std::optional<std::vector<double>> Clock::seconds_in(const Part& part) {
   if (readable == 0) return std::nullopt;
   source_.fail(lines_[readable],
                fmt::format("{} is not a time like those above it", in_quotes(part.cells[readable])));
+}
+
+std::vector<double> Clock::seconds_in_fields() {
+  std::vector<double> seconds(lines_.size());
+  for (std::size_t row = 0; row < lines_.size(); ++row) {
+    std::array<int, kFields.size()> fields{1970, 1, 1, 0, 0, 0};
+    for (const Part& part : parts_) {
+      if (!part.field) continue;
+      const auto [name, least, most] = kFields[*part.field];
+      const std::size_t number = whole_number(part.cells[row]).value_or(SIZE_MAX);
+      if (number < least || number > most)
+        source_.fail(lines_[row], fmt::format("the {} {} is not from {} to {}", name,
+                                              in_quotes(part.cells[row]), least, most));
+      fields[*part.field] = static_cast<int>(number);
+      zone_ = 0;
+    }
+    const auto [year, month, day, hour, minute, second] = fields;
+    const auto days = std::chrono::sys_days(std::chrono::year(year) / month / day).time_since_epoch().count();
+    seconds[row] = kSecondsPerDay * static_cast<double>(days) + 3600 * hour + 60 * minute + second;
+  }
+  return seconds;
 }
 
 std::vector<double> Clock::in_order_of_appearance() {
@@ -183,9 +236,10 @@ std::vector<double> Clock::in_order_of_appearance() {
 }
 
 void Clock::stamp(std::vector<ReadingRows::Entry>& entries) {
-  std::vector<double> times(lines_.size());
+  std::vector<double> times = seconds_in_fields();
   bool understood = !empty();
   for (const Part& part : parts_) {
+    if (part.field) continue;
     const std::optional<std::vector<double>> seconds = seconds_in(part);
     understood = understood && seconds;
     if (seconds) std::transform(times.begin(), times.end(), seconds->begin(), times.begin(), std::plus());

@@ -4,7 +4,8 @@
 
 namespace starling {
 
-/// The times of a log's rows: from one column, or from two for the date and the time of day.
+/// The times of a log's rows: from one column, from two for the date and the time of day, or from one for
+/// each field.
 class Clock {
  public:
   enum class Scale {
@@ -34,10 +35,12 @@ class Clock {
     std::size_t column;
     std::string heading;  ///< As `keyword` spells it.
     std::vector<std::string_view> cells = {};
+    std::optional<std::size_t> field = {};  ///< If it has only the year, or only the month, and so on: which.
   };
 
   std::vector<double> in_seconds(const Part& part, std::vector<double> numbers);
   std::optional<std::vector<double>> seconds_in(const Part& part);
+  std::vector<double> seconds_in_fields();
   std::vector<double> in_order_of_appearance();
 
   Source& source_;

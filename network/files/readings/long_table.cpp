@@ -65,6 +65,16 @@ std::string_view LongTable::heading(std::size_t column) const {
   return table_.header() ? (*table_.header())[column] : std::string_view();
 }
 
+/// InfluxDB 1 writes all of a row's tags in one cell: "floor=1,room=attic".
+std::string_view LongTable::name_in(const Row& row, std::size_t column) const {
+  for (std::string_view rest = heading(column) == "tags" ? row[column] : ""; !rest.empty();) {
+    const std::string_view tag = rest.substr(0, rest.find(',')), value = tag.substr(tag.find('=') + 1);
+    if (index_.find(value)) return value;
+    rest.remove_prefix(std::min(rest.size(), tag.size() + 1));
+  }
+  return row[column];
+}
+
 /// The data starts at the first row for a node, or at rows like it just above. The row above those is the
 /// header.
 void LongTable::find_unknown_header() {
@@ -110,7 +120,7 @@ std::optional<std::size_t> LongTable::find_node_column() {
       continue;
     bool any = false;
     for (std::size_t column = 0; column < std::min(counts.size(), row.cells.size()); ++column) {
-      if (!index_.find(row[column])) continue;
+      if (!index_.find(name_in(row, column))) continue;
       any = true;
       ++counts[column].names;
       counts[column].words += looks_numeric(row[column]) ? 0 : 1;
@@ -134,9 +144,12 @@ std::optional<std::size_t> LongTable::find_node_column() {
   if (words > 0 || is_headed) return best;
   if (kind_ == Kind::readings) return 0;
   const auto is_rival = [&, least = counts[best].names](const Count& count) { return count.names >= least; };
-  if (names == 0 || best + 1 >= top.width() ||
-      std::any_of(counts.data() + best + 1, counts.data() + top.width() - 1, is_rival))
-    return std::nullopt;
+  if (names == 0 || best + 1 >= top.width()) return std::nullopt;
+  if (std::any_of(counts.data() + best + 1, counts.data() + top.width() - 1, is_rival)) {
+    if (Clock(source_, table_, {0}, options_).empty() && !holds_times(table_, 0)) return std::nullopt;
+    source_.fail(top.line, fmt::format("several columns could be the nodes': {}; {}", first_rows(table_),
+                                       kChooseColumns));
+  }
   return best;
 }
 
@@ -179,12 +192,14 @@ void LongTable::find_candidates() {
 }
 
 std::optional<NodeId> LongTable::node_of(const Row& row, NodeId expected) {
-  const std::string_view name = row[*node_];
+  const std::string_view name = name_in(row, *node_);
   if (const auto node = kind_ == Kind::log ? index_.find_in_any_case(name) : index_.find(name, expected))
     return node;
   const bool wordy =
       std::none_of(row.cells.begin(), row.cells.end(), [&](auto cell) { return is_data(cell); });
-  if (wordy && row.width() > 1 && (name == heading(*node_) || find_column(row, kNodeWords)) && !name.empty())
+  const bool heads = name == heading(*node_) || find_column(row, kNodeWords) || (clock_ && expected > 0);
+  if (wordy && heads && row.width() > 1 && !name.empty() && !source_.is_rewritten() &&
+      !skip_as_summary(source_, row))
     source_.fail(row.line,
                  "a second table starts here, under other headings; split the two tables into two files");
   if (name.empty() && skip_as_summary(source_, row)) return std::nullopt;
@@ -204,7 +219,9 @@ void LongTable::read_numbers(const Row& row, ValueReader& reader, std::vector<do
     source_.fail(row.line, "more values than the rows above have: all readings must have the same length");
   for (Candidate& candidate : candidates_) {
     const std::string_view cell = row[candidate.column];
-    const bool words = choice_.empty() && table_.header() && reader.is_words(cell);
+    const bool words = choice_.empty() && reader.is_words(cell);
+    if (words && !table_.header() && !candidate.has_numbers && candidates_.size() > 1)
+      source_.fail(row.line, fmt::format("{} is not a number; {}", in_quotes(cell), kChooseColumns));
     if (words && candidate.word_line == 0)
       candidate = {candidate.column, candidate.has_numbers, cell, row.line};
     values.push_back(words ? NAN : reader.read(cell, row.line));

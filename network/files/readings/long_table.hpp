@@ -41,6 +41,7 @@ class LongTable {
   bool is_header(const Row& row) const;
   bool is_data(std::string_view cell) const;
   std::string_view heading(std::size_t column) const;
+  std::string_view name_in(const Row& row, std::size_t column) const;
   void find_unknown_header();
   std::optional<std::size_t> find_node_column();
   void find_candidates();
