@@ -73,6 +73,7 @@ void Node::hear_on_other_clock(const Clock& heard, const Datagram& datagram, Mic
   if (!visit || !in_window || now < visit->start || !heard.near(visit->clock, settings_.window)) return;
   if (!visit->begun) begin_visit(*visit, now);
   challenges_.hear(datagram.challenge, span_of(datagram.echoes));
+  visit->heard_guest = visit->heard_guest || (datagram.guest && !open_);
   if (datagram.guest || !better) return;
   visit->clock = heard;
   visit->heard_member = true;

@@ -46,7 +46,9 @@ bool Rivals::give_up(Source source, Micros now) {
   if (found->failures > kFreeTries)
     found->not_before = now + (settings_.period << (found->failures - kFreeTries));
   const Micros next = failed.clock.next_start(std::max(now, failed.start + settings_.period), settings_);
-  if (failed.heard_member) offer(failed.clock, next, source, now);
+  // A node that searches goes by hearsay too: the nodes that follow it on a one-way cycle must be told.
+  if (failed.heard_member || (failed.heard_guest && source == Source::search))
+    offer(failed.clock, next, source, now);
   return failed.heard_member;
 }
 

@@ -25,6 +25,7 @@ class Rivals {
     bool own_idea = false;  ///< No node on its own clock asked for it.
     bool begun = false;
     bool heard_member = false;
+    bool heard_guest = false;  ///< While its own window was closed, and so its own clock asleep.
     std::uint32_t challenge = 0;
   };
 

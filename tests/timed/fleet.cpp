@@ -124,7 +124,7 @@ std::span<const double> TimedFleet::JudgedBoard::read_sensor() {
     if (air().random().uniform() < fleet_.scenario_.gaps) number = NAN;
   }
   std::deque<Offer>& offers = fleet_.offers_[index];
-  if (offers.size() == 16) offers.pop_front();
+  if (offers.size() == 64) offers.pop_front();  // enough for twins, and a board that stalls
   return offers.emplace_back(Offer{air().now(), protocol().health().clock, protocol().epoch(), reading})
       .reading;
 }

@@ -72,13 +72,16 @@ TEST_CASE("a new node with a table of another size is in all results within thre
 
 TEST_CASE("a cold start comes to one clock within 30 periods") {
   const std::pair<const char*, std::vector<Link>> networks[] = {{"a grid", grid_links(5, 4)},
-                                                                {"a one-way ring", one_way_ring(20, 3)}};
+                                                                {"a one-way ring", one_way_ring(20, 3)},
+                                                                {"a one-way cycle", one_way_ring(10)}};
   for (const auto& network : networks) {
     for (const double spread : {0.0, 1.0, 10.0}) {
       const auto what =
           fmt::format("Periods to one clock on {}, switched on within {} periods", network.first, spread);
       CHECK(worst_of_seeds(what, [&](std::uint64_t seed) {
-              TimedScenario scenario = usual(20, network.second, seed);
+              TimedScenario scenario =
+                  usual(std::ranges::max(network.second, {}, &Link::source).source + 1, network.second, seed);
+              scenario.settings.window = 1'500'000;  // for a reading to go round the cycle
               scenario.scatter(scenario.periods(spread));
               return periods_to_unite(scenario, spread);
             }) < 30);
