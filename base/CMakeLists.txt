@@ -14,7 +14,7 @@ starling_library(base
   PRIVATE tomlplusplus::tomlplusplus)
 
 starling_library(command_line
-  SOURCES command_line.cpp
-  PUBLIC starling::base
+  SOURCES command_line.cpp progress_bar.cpp
+  PUBLIC starling::base Threads::Threads
   PRIVATE CLI11::CLI11)
 target_compile_definitions(starling_command_line PRIVATE STARLING_VERSION="${PROJECT_VERSION}")

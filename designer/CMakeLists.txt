@@ -13,7 +13,7 @@ target_compile_definitions(starling_designer PRIVATE ARMA_DONT_USE_WRAPPER ARMA_
 starling_library(designer_output FOLDERS output PUBLIC starling::designer PRIVATE starling::report)
 
 starling_program(starling-design
-  SOURCES cli/commands.cpp cli/main.cpp cli/progress_bar.cpp
+  SOURCES cli/commands.cpp cli/main.cpp
   LIBRARIES starling::designer_output starling::network_flags)
 
 # Built here as well as on its own, so that it is checked with the rest.

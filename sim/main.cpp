@@ -1,7 +1,7 @@
 #include <fmt/core.h>
-#include <unistd.h>
 
 #include "base/files.hpp"
+#include "base/progress_bar.hpp"
 #include "sim/cluster/ranks.hpp"
 #include "sim/flags.hpp"
 #include "sim/results/report.hpp"
@@ -18,27 +18,27 @@ constexpr const char* kExamples =
   starling-sim examples/field.toml --radio --engine memory --loss 0.1 --epochs 3
   mpirun -n 2 starling-sim examples/paper.toml      share the nodes among ranks; srun too)";
 
-void show_progress(std::string_view stage, std::size_t done, std::size_t total) {
-  constexpr std::size_t kWidth = 40;
-  if (stage == "ended") return fmt::print(stderr, "\r\x1b[K");
-  fmt::print(stderr, "\r\x1b[K{} [{:<{}}] {}/{}", stage, std::string(kWidth * done / total, '#'), kWidth,
-             done, total);
-  if (stage == "starting" && done == total) fmt::print(stderr, ", running");
-}
-
 int run_simulator(const SimFlags& flags, Ranks* ranks) {
   if (ranks != nullptr) ranks->check_alike();
   const SimOptions options = flags.load();
-  SimHooks hooks{.notes = print_notes, .waits = [](const std::string& wait) { print_notes({wait}); }};
+  ProgressBar bar;
+  const auto tell = [&](const std::vector<std::string>& notes) {
+    if (!notes.empty()) bar.clear();
+    print_notes(notes);
+  };
+  SimHooks hooks{.notes = tell, .waits = [&](const std::string& wait) { tell({wait}); }};
   if (ranks != nullptr) {
     hooks.run_elsewhere = [&](const Scenario& scenario, const ProcessOptions& process) {
       return ranks->run(scenario, process, options.encrypt,
                         options.timeout ? std::optional(scenario.timeout) : std::nullopt);
     };
-  } else if (::isatty(STDERR_FILENO) != 0 && !options.verbose) {
-    hooks.progress = show_progress;
+  } else if (!options.verbose) {
+    hooks.progress = [&](std::string_view stage, std::size_t done, std::size_t total) {
+      bar.show(stage, done, total);
+    };
   }
   const auto [scenario, run, summary] = simulate(flags.network.load(), options, hooks);
+  bar.clear();
   fmt::print("{}", flags.json ? summary_json(scenario, run, summary) : summary_text(scenario, run, summary));
   if (flags.report) write_file(*flags.report, simulation_report(flags.network.path, scenario, run, summary));
   return summary.exit_status();

@@ -41,9 +41,12 @@ double span_of_readings(const Scenario& scenario) {
 /// Rounds and slots follow the digits that are asked for. The designer counts them on readings of its own
 /// span.
 DesignOptions design_options(const Terms& terms, std::optional<double> span, std::uint64_t seed,
-                             const Checkpoint& checkpoint) {
+                             const SimHooks& hooks) {
   DesignOptions wanted{.mode = terms.mode, .tolerance = terms.tolerance, .seed = seed};
-  if (checkpoint) wanted.progress = [checkpoint](auto&&... /*progress*/) { checkpoint(); };
+  wanted.progress = [&hooks](std::string_view stage, std::size_t done, std::size_t total) {
+    if (hooks.checkpoint) hooks.checkpoint();
+    if (hooks.progress) hooks.progress(stage, done, total);
+  };
   if (span && *span > wanted.tolerance)
     wanted.tolerance = std::max(wanted.tolerance / *span, kFinestShare) * designer::kReadingRange;
   return wanted;
@@ -71,6 +74,7 @@ void hold_trial(NodeConfig& bundle, const MethodRequest& request, MethodChoice& 
   trial.startup_wait = config.default_startup_wait();
   const auto slots_of = [&](radio::Method method) -> std::optional<std::uint64_t> {
     config.method = method;
+    request.hooks.begin(fmt::format("trying --method {}", to_string(method)));
     const Run run = run_radio(trial, {}, {}, request.hooks.checkpoint);
     if (run.slots.size() < 2 || run.results[0].back().status != Status::converged) return std::nullopt;
     return run.slots[1];
@@ -100,8 +104,7 @@ MethodChoice choose_method(NodeConfig& bundle, const MethodRequest& request) {
   RadioConfig& config = *bundle.radio;
   Filter& filter = bundle.core.terms.filter;
   const Network* network = request.network;
-  DesignOptions wanted =
-      design_options(bundle.core.terms, request.span, request.seed, request.hooks.checkpoint);
+  DesignOptions wanted = design_options(bundle.core.terms, request.span, request.seed, request.hooks);
   wanted.radio = {config.datagram, request.loss, bundle.core.length, config.max_sources};
 
   MethodChoice choice;
@@ -156,7 +159,7 @@ void choose_method(const Network& network, const SimOptions& options, const SimH
   } else if (!options.filter && !options.tune) {
     hooks.announce(kDesigning);
     const Design design =
-        design_filter(network, design_options(scenario.terms, std::nullopt, options.seed, hooks.checkpoint));
+        design_filter(network, design_options(scenario.terms, std::nullopt, options.seed, hooks));
     scenario.terms.filter = design.filter;
     hooks.tell(design.notes);
   }

@@ -25,18 +25,19 @@ Run run_engine(const Scenario& scenario, const SimOptions& options, const SimHoo
   }
   if (hooks.run_elsewhere) hooks.tell("the memory engine runs on rank 0 alone");
   const std::optional<Faults> faults = options.faults(scenario);
-  if (!faults) return run_lockstep(scenario, hooks.checkpoint);
+  if (!faults) return run_lockstep(scenario, hooks.checkpoint, hooks.progress);
   const LogSink log = [&](NodeId node, std::chrono::milliseconds time, std::string_view line) {
     fmt::print(stderr, "{:.3f} s, node {}: {}\n", time.count() / 1e3, scenario.graph.name(node), line);
   };
   const auto engine = scenario.radio ? run_radio : run_virtual;
-  return engine(scenario, *faults, options.verbose ? log : nullptr, hooks.checkpoint);
+  return engine(scenario, *faults, options.verbose ? log : nullptr, hooks.checkpoint, hooks.progress);
 }
 
 }  // namespace
 
 Simulation simulate(const Network& network, const SimOptions& options, const SimHooks& hooks) {
   options.check();
+  hooks.begin("preparing the network");
   Draw draw = options.radio ? draw_for_radio(network, options.seed) : draw_connected(network, options.seed);
   if (draw.rejected > 0)
     hooks.tell(fmt::format("drew again after {} draws that were not strongly connected", draw.rejected));
@@ -47,10 +48,12 @@ Simulation simulate(const Network& network, const SimOptions& options, const Sim
   hooks.tell(scenario.epochs[0].notes);
   choose_method(network, options, hooks, scenario);
 
+  hooks.begin("starting the nodes");
   const auto start = std::chrono::steady_clock::now();
   Run run = run_engine(scenario, options, hooks);
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
 
+  hooks.begin("checking the results");
   Summary summary = summarize(scenario, run);
   summary.engine = options.engine;
   summary.seconds = taken.count();

@@ -10,7 +10,7 @@ namespace starling {
 struct SimHooks {
   std::function<void(const std::vector<std::string>&)> notes;  ///< For the user to see.
   std::function<void(const std::string&)> waits;  ///< What is about to take a while. It is stale afterwards.
-  decltype(ProcessOptions::progress) progress;
+  ShowProgress progress;
   /// Called often, from any thread but never from two at once. What it throws ends the simulation and its
   /// processes. When it is set, signals are left to the caller.
   Checkpoint checkpoint;
@@ -23,6 +23,11 @@ struct SimHooks {
   void tell(const std::string& note) const { tell(std::vector{note}); }
   void announce(const std::string& wait) const {
     if (waits) waits(wait);
+    begin(wait.substr(0, wait.find(';')));
+  }
+  /// A stage with nothing to count.
+  void begin(std::string_view stage) const {
+    if (progress) progress(stage, 0, 0);
   }
 };
 

@@ -3,7 +3,7 @@
 #include <starling/design.hpp>
 
 #include "base/command_line.hpp"
-#include "designer/cli/progress_bar.hpp"
+#include "base/progress_bar.hpp"
 #include "network/flags.hpp"
 
 // The subcommands of starling-design. Each adds its flags when it is made, and so must not move.

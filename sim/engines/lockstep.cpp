@@ -1,5 +1,7 @@
 #include "sim/engines/lockstep.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "network/huge_pages.hpp"
@@ -44,12 +46,13 @@ void Lockstep::advance() {
   frames_.swap(next_frames_);
 }
 
-Run run_lockstep(const Scenario& scenario, const Checkpoint& checkpoint) {
+Run run_lockstep(const Scenario& scenario, const Checkpoint& checkpoint, const ShowProgress& show) {
   Run run{.results = std::vector<std::vector<Result>>(scenario.graph.size())};
   for (std::size_t epoch = 0; epoch < scenario.epochs.size(); ++epoch) {
     Lockstep network(scenario, scenario.terms, scenario.epochs[epoch]);
-    for (; network.running(); run.messages += scenario.graph.link_count()) {
+    for (std::uint64_t round = 1; network.running(); ++round, run.messages += scenario.graph.link_count()) {
       if (checkpoint) checkpoint();
+      if (show) show(fmt::format("averaging, round {}", round), epoch, scenario.epochs.size());
       network.advance();
     }
     const auto& values = scenario.epochs[epoch].values;

@@ -28,6 +28,6 @@ class Lockstep {
   std::vector<const double*> sources_;
 };
 
-Run run_lockstep(const Scenario& scenario, const Checkpoint& checkpoint = {});
+Run run_lockstep(const Scenario& scenario, const Checkpoint& checkpoint = {}, const ShowProgress& show = {});
 
 }  // namespace starling

@@ -137,7 +137,7 @@ std::vector<air::Life> lives_of(NodeId node, const Scenario& scenario, const Fau
 }
 
 Run run_radio(const Scenario& scenario, const Faults& faults, const LogSink& log,
-              const Checkpoint& checkpoint) {
+              const Checkpoint& checkpoint, const ShowProgress& show) {
   const RadioSettings settings(scenario.radio_bundle());
   require_memory(scenario.graph.size() * radio::Node::memory_needed(settings));
   Progress progress{scenario, log};
@@ -156,6 +156,7 @@ Run run_radio(const Scenario& scenario, const Faults& faults, const LogSink& log
     std::ranges::for_each(daemons, &MemoryDaemon::start_epoch);
     do {
       if (checkpoint) checkpoint();
+      if (show) show(fmt::format("averaging, slot {}", slots + 1), progress.epoch, scenario.epochs.size());
       radio.run_until(radio.now() + slot_of(scenario));
       std::ranges::for_each(daemons, &MemoryDaemon::collect);
     } while (++slots < scenario.radio->max_slots && is_open());

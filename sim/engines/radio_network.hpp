@@ -15,6 +15,6 @@ std::vector<air::Life> lives_of(NodeId node, const Scenario& scenario, const Fau
 ///
 /// The same scenario and faults give the same run. Throws InputError.
 Run run_radio(const Scenario& scenario, const Faults& faults, const LogSink& log = {},
-              const Checkpoint& checkpoint = {});
+              const Checkpoint& checkpoint = {}, const ShowProgress& show = {});
 
 }  // namespace starling

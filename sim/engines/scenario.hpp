@@ -53,6 +53,8 @@ Readings random_readings(std::size_t nodes, std::uint64_t seed);
 /// Lets a caller stop an engine, which calls it many times a second: what it throws ends the run. May be
 /// unset.
 using Checkpoint = std::function<void()>;
+/// Told as often what is going on, and how much of that is done. May be unset.
+using ShowProgress = std::function<void(std::string_view stage, std::size_t done, std::size_t total)>;
 
 /// What came of a scenario.
 struct Run {

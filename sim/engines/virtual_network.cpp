@@ -36,9 +36,12 @@ class VirtualNetwork {
     }
   }
 
-  Run run(const Checkpoint& checkpoint) {
+  Run run(const Checkpoint& checkpoint, const ShowProgress& show) {
     while (!events_.empty()) {
       if (checkpoint) checkpoint();
+      if (show)
+        show(fmt::format("averaging, {} messages", run_.messages), run_.results[0].size(),
+             scenario_.epochs.size());
       const auto batch = events_.extract(events_.begin());
       now_ = batch.key();
       if (faults_.time_limit && now_ > *faults_.time_limit) throw std::runtime_error(describe_hang());
@@ -189,8 +192,8 @@ class VirtualNetwork {
 }  // namespace
 
 Run run_virtual(const Scenario& scenario, const Faults& faults, const LogSink& log,
-                const Checkpoint& checkpoint) {
-  return VirtualNetwork(scenario, faults, log).run(checkpoint);
+                const Checkpoint& checkpoint, const ShowProgress& show) {
+  return VirtualNetwork(scenario, faults, log).run(checkpoint, show);
 }
 
 }  // namespace starling

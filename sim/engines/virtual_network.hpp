@@ -61,6 +61,6 @@ using LogSink = std::function<void(NodeId node, std::chrono::milliseconds time, 
 /// The memory engine on an imperfect network: every node is a whole Core, exchanging real wire messages.
 /// The same scenario and faults give the same run.
 Run run_virtual(const Scenario& scenario, const Faults& faults, const LogSink& log = {},
-                const Checkpoint& checkpoint = {});
+                const Checkpoint& checkpoint = {}, const ShowProgress& show = {});
 
 }  // namespace starling

@@ -7,8 +7,10 @@
 #include "base/command_line.hpp"
 #include "base/encoding.hpp"
 #include "base/files.hpp"
+#include "base/progress_bar.hpp"
 #include "base/stop_signals.hpp"
 #include "base/toml_table.hpp"
+#include "tests/support/process.hpp"
 #include "tests/support/support.hpp"
 
 using namespace starling;
@@ -153,4 +155,21 @@ TEST_CASE("a stop signal that another thread takes first still arrives, and the 
     CHECK(signals.take() == SIGTERM);
   }
   CHECK((std::signal(SIGTERM, before) == +handler));
+}
+
+TEST_CASE("progress goes on being shown while a step reports nothing, until it is cleared") {
+  const Scratch files;
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> out(std::fopen(files.path("log").c_str(), "w"),
+                                                            std::fclose);
+  ProgressBar bar(out.get(), std::chrono::milliseconds(1));
+  bar.show("designing", 2, 5);
+  const std::string line = " s: designing, 2 of 5 done\n";
+  CHECK(eventually([&] {
+    const std::string log = files.read("log");
+    return log.find(line) != log.rfind(line);
+  }));
+  bar.clear();
+  const std::string before = files.read("log");
+  std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  CHECK(files.read("log") == before);
 }
