@@ -1,4 +1,4 @@
-"""The build backend (PEP 517) that pip calls: it runs CMake and packs the component `python` as a wheel.
+"""The build backend (PEP 517 and 660) that pip calls: it runs CMake, and packs the result as a wheel.
 
 CMake builds in build/wheel/, or in the folder of the setting `build-dir`. It also gets the arguments in the
 environment variable CMAKE_ARGS.
@@ -28,15 +28,26 @@ Settings = dict[str, Any] | None
 def build_wheel(
     wheel_directory: str, config_settings: Settings = None, metadata_directory: Any = None
 ) -> str:
-    build = (config_settings or {}).get("build-dir", "build/wheel")
+    build = _compile(config_settings)
     with tempfile.TemporaryDirectory() as folder:
         staging = Path(folder)
-        _compile(build, staging)
+        _cmake("--install", build, "--component", "python", "--strip", "--prefix", f"{folder}/prefix")
+        (staging / "prefix/lib/python3/dist-packages/starling").rename(staging / "starling")
         # In the build, the daemon is a link; here it becomes a copy.
         daemon = staging / "starling/starling-node"
         subprocess.run(["strip", "-o", daemon, f"{build}/python/starling/starling-node"], check=True)
-        information = staging / prepare_metadata_for_build_wheel(folder)
-        return _pack(staging, information, Path(wheel_directory))
+        return _pack(staging, sorted(daemon.parent.iterdir()), Path(wheel_directory))
+
+
+def build_editable(
+    wheel_directory: str, config_settings: Settings = None, metadata_directory: Any = None
+) -> str:
+    """Points Python at the package in the build, whose Python files are links to the checkout's."""
+    build = _compile(config_settings)
+    with tempfile.TemporaryDirectory() as folder:
+        pointer = Path(folder, "starling.pth")
+        pointer.write_bytes(os.fsencode(Path(build, "python").resolve()) + b"\n")
+        return _pack(Path(folder), [pointer], Path(wheel_directory))
 
 
 def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: Settings = None) -> str:
@@ -48,6 +59,9 @@ def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: S
         f"Wheel-Version: 1.0\nGenerator: starling_backend\nRoot-Is-Purelib: false\nTag: {_tag()}\n"
     )
     return information.name
+
+
+prepare_metadata_for_build_editable = prepare_metadata_for_build_wheel
 
 
 def build_sdist(sdist_directory: str, config_settings: Settings = None) -> str:
@@ -63,26 +77,29 @@ def build_sdist(sdist_directory: str, config_settings: Settings = None) -> str:
     return name
 
 
-def _compile(build: str, staging: Path) -> None:
+def _compile(config_settings: Settings) -> str:
+    """Returns the build's folder."""
+    build = str((config_settings or {}).get("build-dir", "build/wheel"))
     settings = [f"-DPython3_EXECUTABLE={sys.executable}", *shlex.split(os.environ.get("CMAKE_ARGS", ""))]
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(len(os.sched_getaffinity(0)))
+    _cmake("-S", ".", "-B", build, "-G", "Ninja", "--log-level=WARNING", *settings)
+    _cmake("--build", build, "--parallel", jobs, "--target", "python")
+    return build
+
+
+def _cmake(*arguments: str) -> None:
     # With PYTHONPATH pip hides the system's packages, which nanopb's generator imports.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     try:
-        for arguments in (
-            ["-S", ".", "-B", build, "-G", "Ninja", "--log-level=WARNING", *settings],
-            ["--build", build, "--parallel", jobs, "--target", "python"],
-            ["--install", build, "--component", "python", "--strip", "--prefix", str(staging / "prefix")],
-        ):
-            subprocess.run(["cmake", *arguments], check=True, env=environment)
+        subprocess.run(["cmake", *arguments], check=True, env=environment)
     except (FileNotFoundError, subprocess.CalledProcessError) as error:
         sys.exit(f"{error}\nIn a checkout, `scripts/install-packages build python` installs what it needs.")
-    (staging / "prefix/lib/python3/dist-packages/starling").rename(staging / "starling")
 
 
-def _pack(staging: Path, information: Path, destination: Path) -> str:
+def _pack(staging: Path, content: list[Path], destination: Path) -> str:
     name = f"{_release()}-{_tag()}.whl"
-    files = [path for top in (staging / "starling", information) for path in sorted(top.iterdir())]
+    information = staging / prepare_metadata_for_build_wheel(str(staging))
+    files = content + sorted(information.iterdir())
     record = ""
     with zipfile.ZipFile(destination / name, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as wheel:
         for path in files:
