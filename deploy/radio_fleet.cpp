@@ -192,6 +192,7 @@ RadioFacts make_session(NodeConfig& bundle, const std::optional<Network>& networ
                                    options.renumber ? Gaps::close : Gaps::keep, folder);
   report.choice = settle_method(bundle, network, *settings.radio, options);
   const RadioSettings usable(bundle);  // throws if a node would
+  if (usable.warning) report.notes.push_back(*usable.warning);
   report.notes.insert(report.notes.end(), report.choice.notes.begin(), report.choice.notes.end());
   facts.epoch_time = epoch_time(*bundle.radio, report.choice);
   return facts;

@@ -1,5 +1,7 @@
 #include "node/config/radio_settings.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <starling/error.hpp>
@@ -20,6 +22,11 @@ RadioSettings::RadioSettings(const NodeConfig& config)
   max_sources = given.max_sources;
   timeout = slots(config.core.timeout);
   startup_wait = slots(config.core.startup_wait);
+  if (std::round(config.core.timeout / given.tick()) < radio::kMinTimeout) {
+    warning = fmt::format("timeout is raised from {:g} s to {:g} s, since a radio needs at least {} slots",
+                          RadioConfig::Seconds(config.core.timeout).count(), (timeout * given.tick()).count(),
+                          radio::kMinTimeout);
+  }
   if (const char* wrong = problem()) throw InputError(std::string("on a radio, ") + wrong);
 }
 

@@ -10,6 +10,9 @@ class RadioSettings : public radio::HostedSettings {
  public:
   /// `config` has `radio`. Throws InputError if the protocol cannot use it.
   explicit RadioSettings(const NodeConfig& config);
+
+  /// For the user, if the bundle's timeout is too short to be used as it is.
+  std::optional<std::string> warning;
 };
 
 }  // namespace starling

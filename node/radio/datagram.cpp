@@ -6,7 +6,8 @@ namespace starling::radio {
 
 bool decode(std::span<const std::uint8_t> bytes, Datagram& datagram) {
   datagram = {};
-  return decode_message(bytes, starling_air_Datagram_fields, &datagram) && stage_of(datagram) <= kLastStage;
+  return decode_message(bytes, starling_air_Datagram_fields, &datagram) &&
+         stage_of(datagram).epoch <= kLastStage.epoch / 2;
 }
 
 std::size_t encode(const Datagram& datagram, std::span<std::uint8_t> buffer) {

@@ -41,7 +41,8 @@ inline Stage stage_of(const Datagram& datagram) {
   return {datagram.stage / 2, datagram.stage % 2 == 1};
 }
 
-/// Its code takes 6 bytes.
+/// Its code takes 6 bytes. A datagram may name only the first half of the epochs, so no node comes to the
+/// last.
 inline constexpr Stage kLastStage{.epoch = (std::uint64_t{1} << 41) - 1, .has_reading = true};
 
 /// Any bytes are safe. False if they are not a datagram.

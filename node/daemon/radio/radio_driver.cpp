@@ -28,11 +28,7 @@ class RadioDriver final : public Driver {
         air_(config, network_key, Seal::Use::sessions, log_),
         node_(settings_, config.core.index, air_.boot_id()),
         pacer_(*config.radio, static_cast<std::uint32_t>(air_.boot_id())) {
-    const RadioConfig::Seconds timeout = settings_.timeout * config.radio->tick();
-    if (timeout > config.core.timeout + config.radio->tick()) {
-      log_(fmt::format("timeout is raised from {:g} s to {:g} s, since a radio needs at least {} slots",
-                       in_seconds(config.core.timeout), timeout.count(), radio::kMinTimeout));
-    }
+    if (settings_.warning) log_(*settings_.warning);
   }
 
   void advance(const Waits& waits) override {
