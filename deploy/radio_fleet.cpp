@@ -33,17 +33,23 @@ void refuse_flags_for_links(const FleetOptions& options) {
   }
 }
 
-/// Those of a known graph, else those of the hosts file, else a model's numbers.
-std::vector<std::string> names_in_files(const std::optional<Network>& network,
-                                        const std::string& hosts_file) {
+/// Those of a known graph, else those of the hosts file, else a model's numbers. For the timed method, a
+/// model on known positions gives their names.
+std::vector<std::string> names_in_files(const std::optional<Network>& network, const FleetOptions& options) {
+  const std::string& hosts_file = options.hosts_file;
   std::vector<std::string> names;
+  const auto take_names = [&](const Graph& graph) {
+    for (NodeId node = 0; node < graph.size(); ++node) names.push_back(graph.name(node));
+  };
   if (const Graph* graph = network ? std::get_if<Graph>(&*network) : nullptr) {
-    for (NodeId node = 0; node < graph->size(); ++node) names.push_back(graph->name(node));
+    take_names(*graph);
   } else if (!hosts_file.empty()) {
     std::set<std::string> seen;  // place_members names the row of a repeat
     for (const HostRow& row : read_hosts(hosts_file, Ports::unused)) {
       if (seen.insert(row.node).second) names.push_back(row.node);
     }
+  } else if (network && options.settings.radio->timed()) {
+    take_names(kind_of(*network)->draw(options.seed));
   } else if (network) {
     while (names.size() < kind_of(*network)->node_count()) names.push_back(std::to_string(names.size()));
   }
@@ -225,7 +231,7 @@ RadioReport write_radio_fleet(const std::optional<Network>& network, const Fleet
 
   RadioReport report;
   RadioFacts facts;
-  const std::vector<std::string> names = names_in_files(network, options.hosts_file);
+  const std::vector<std::string> names = names_in_files(network, options);
   if (flags.timed()) {
     facts.nodes = timed_indices(names, folder.manifest());
     report.timed = make_timed(bundle, network, facts.nodes, options, folder, report.notes);
