@@ -1,6 +1,7 @@
 #include "deploy/c_header.hpp"
 
 #include <fmt/core.h>
+#include <starling/timed.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +11,6 @@
 #include "firmware/microbit/line.h"
 #include "node/config/radio_settings.hpp"
 #include "node/radio_c/c_settings.hpp"
-#include "node/timed/node.hpp"
 
 namespace starling {
 namespace {
@@ -92,8 +92,7 @@ constexpr std::string_view kTimedHeaderText =
 #define STARLING_BUNDLE_NODES {nodes}
 #define STARLING_BUNDLE_LENGTH {length}
 #define STARLING_BUNDLE_DATAGRAM {datagram}
-// What starling_timed_memory_needed gives on a 64-bit machine. Others need no more.
-#define STARLING_BUNDLE_MEMORY {memory}
+#define STARLING_BUNDLE_MEMORY STARLING_TIMED_MEMORY({nodes}, {length}, {datagram})
 // What starling_timed_fingerprint gives. Nodes work together if theirs are the same.
 #define STARLING_BUNDLE_FINGERPRINT UINT32_C({fingerprint:#010x})
 
@@ -119,14 +118,13 @@ static const starling_timed_settings starling_bundle = {{
 CHeader timed_c_header(const NodeConfig& bundle) {
   const timed::Settings settings = timed_settings(bundle);
   CHeader header;
-  header.node_bytes = timed::Node::memory_needed(settings);
+  header.node_bytes = STARLING_TIMED_MEMORY(settings.nodes, settings.length, settings.datagram);
   using fmt::arg;
   header.text = fmt::format(kTimedHeaderText, arg("nodes", settings.nodes), arg("length", settings.length),
-                            arg("datagram", settings.datagram), arg("memory", header.node_bytes),
-                            arg("fingerprint", settings.fingerprint()), arg("period", settings.period),
-                            arg("window", settings.window), arg("tolerance", settings.tolerance),
-                            arg("slot", settings.slot), arg("min_readings", settings.min_readings),
-                            arg("drift", settings.drift_ppm));
+                            arg("datagram", settings.datagram), arg("fingerprint", settings.fingerprint()),
+                            arg("period", settings.period), arg("window", settings.window),
+                            arg("tolerance", settings.tolerance), arg("slot", settings.slot),
+                            arg("min_readings", settings.min_readings), arg("drift", settings.drift_ppm));
   return header;
 }
 

@@ -8,6 +8,7 @@
 #include "firmware/microbit/capacity.h"
 #include "node/config/radio_settings.hpp"
 #include "node/radio_c/c_settings.hpp"
+#include "node/timed_c/c_settings.hpp"
 #include "tests/support/process.hpp"
 #include "tests/support/support.hpp"
 
@@ -71,6 +72,28 @@ TEST_CASE("a C compiler reads from the header exactly the settings that a daemon
   CHECK(printed == expected);
   CHECK(starling_radio_fingerprint(&converted) == daemons.fingerprint());
   CHECK(test::contains(header.ram_needed(), std::to_string(starling_radio_memory_needed(&converted))));
+}
+
+TEST_CASE("a timed header gives a node the memory that it needs") {
+  NodeConfig config;
+  config.radio.emplace().method = radio::Method::timed;
+  config.timed = TimedConfig{.period = std::chrono::seconds(60), .window = std::chrono::seconds(1)};
+  config.core.terms.nodes = 64;
+  config.core.length = 2;
+  const CHeader header = c_header(config);
+  const test::Scratch scratch;
+  scratch.write("bundle.h", header.text);
+  const starling_timed_settings settings = timed::to_c(timed_settings(config));
+  const std::size_t needed = starling_timed_memory_needed(&settings);
+  REQUIRE(needed > 0);
+  const std::string check = fmt::format(
+      "#include \"bundle.h\"\n_Static_assert(STARLING_BUNDLE_MEMORY >= {} && STARLING_BUNDLE_MEMORY == {}, "
+      "\"\");",
+      needed, header.node_bytes);
+  const test::Finished compiled =
+      test::run({C_COMPILER, "-fsyntax-only", "-I", test::source_file("node/timed_c/include"),
+                 scratch.write("check.c", check)});
+  CHECK_MESSAGE(compiled.status == 0, compiled.err);
 }
 
 TEST_CASE("a bundle is taken up to each of the firmware's limits, and refused beyond it") {
