@@ -2,7 +2,9 @@ starling_library(averaging FOLDERS averaging)
 # The exact sums need every operation rounded as written, and all processors must agree to the bit. The flags
 # are public because the headers hold arithmetic too.
 target_compile_options(starling_averaging PUBLIC -ffp-contract=off -fno-fast-math
-                       PRIVATE -fno-exceptions -fno-rtti)
+                       PRIVATE -fno-exceptions -fno-rtti -fno-trapping-math)
+# Asking the processor for its vector instructions takes the compiler's runtime, which a board may lack.
+target_compile_definitions(starling_averaging PUBLIC $<BUILD_INTERFACE:STARLING_CHOOSES_VECTORS>)
 
 starling_library(averaging_host FOLDERS host PUBLIC starling::averaging starling::filter)
 

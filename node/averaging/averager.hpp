@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 
@@ -49,24 +50,33 @@ class Averager {
   double bound() const { return rule_.bound(); }
   /// From the first verdict on: the bound to be reached, and the least that double precision can honour.
   double tolerance() const { return rule_.tolerance(*plan_); }
-  double finest_tolerance() const { return rule_.finest_tolerance(*plan_); }
+  double finest_tolerance() const { return rule_.finest_tolerance(); }
   /// From the first verdict on: the share of the readings' half-width that the tolerance leaves, at most 1.
   double shrink() const { return tolerance() < rule_.first_width() ? tolerance() / rule_.first_width() : 1; }
   /// The node's own y/w as of the last step that changed it; not finite while w is 0.
   double estimate(std::size_t component) const {
-    return rule_.offset(component) +
-           CompensatedSum::load(state_, component).high / CompensatedSum::load(state_, plan_->length).high;
+    return rule_.offset(component) + state_[component] / state_[plan_->length];
   }
+  /// From the first verdict on: the greatest magnitude of any number in any node's reading.
+  double largest_reading() const { return rule_.largest_scale(); }
 
  private:
+  friend class PieceAverager;
+
   double* rule_memory() const { return state_ + CompensatedSum::kDoubles * plan_->shares(); }
   double* kept_reading() const { return rule_memory() + StoppingRule::memory_size(plan_->length); }
+  void prepare(const Plan& plan, std::span<const double> reading, std::size_t listeners);
+  void load_reading();
   void restart(double* frame);
   void open_window(double* frame);
+  void first_shares(double* frame);
+  void mix_shares(const double* own, std::span<const double* const> sources, double* next);
   template <std::size_t kAtOnce>
-  void mix(const double* own, std::span<const double* const> sources, double* next);
+  void mix(std::size_t first, bool commit, const double* own, std::span<const double* const> sources,
+           double* next);
+  template <std::size_t kAtOnce>
+  void share(const std::array<double, kAtOnce>& amounts, double* shares);
   void choose_step();
-  double share(double amount);
   void stop_if_due(double* frame);
 
   const Plan* plan_ = nullptr;

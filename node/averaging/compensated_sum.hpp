@@ -92,17 +92,15 @@ struct CompensatedSum {
     return {quotient, rest, drift + 2 * kEpsilon * std::abs(rest)};
   }
 
-  /// Sums lie in the caller's memory as plain doubles.
+  /// `count` sums lie in the caller's memory as plain doubles: all the highs, then the lows, then the drifts.
   static constexpr std::size_t kDoubles = 3;
-  static CompensatedSum load(const double* sums, std::size_t index) {
-    const double* from = sums + kDoubles * index;
-    return {from[0], from[1], from[2]};
+  static CompensatedSum load(const double* sums, std::size_t count, std::size_t index) {
+    return {sums[index], sums[count + index], sums[2 * count + index]};
   }
-  void store(double* sums, std::size_t index) const {
-    double* to = sums + kDoubles * index;
-    to[0] = high;
-    to[1] = low;
-    to[2] = drift;
+  void store(double* sums, std::size_t count, std::size_t index) const {
+    sums[index] = high;
+    sums[count + index] = low;
+    sums[2 * count + index] = drift;
   }
 
  private:

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "node/averaging/compensated_sum.hpp"
+#include "node/averaging/wide.hpp"
 
 namespace starling::averaging {
 namespace {
@@ -31,61 +32,85 @@ double uncertainty(const CompensatedSum& sum, double covered) {
 
 void StoppingRule::start(const Plan& plan, double* memory) {
   memory_ = memory;
-  std::fill_n(memory, memory_size(plan.length), 0.0);
+  length_ = plan.length;
+  std::fill_n(memory, memory_size(length_), 0.0);
   first_width_.reset();
 }
 
-void StoppingRule::snapshot(const Plan& plan, double* state, bool overflowed, double* interval) {
-  const std::size_t length = plan.length;
-  const auto weight = CompensatedSum::load(state, length);
+void StoppingRule::assume_scale(double scale) {
+  std::fill_n(all(kScale), length_, scale);
+  first_width_ = best_width_ = scale;
+  best_round_ = 0;
+}
+
+void StoppingRule::move_to_middle(double* state) {
+  const auto weight = CompensatedSum::load(state, length_ + 1, length_);
+  for (std::size_t k = 0; k < length_; ++k) {
+    const double middle = all(kMiddle)[k];
+    if (!(std::abs(middle) <= all(kScale)[k]) || middle == all(kOffset)[k]) continue;
+    auto value = CompensatedSum::load(state, length_ + 1, k);
+    value.add(weight.times(all(kOffset)[k]));
+    value.add(weight.times(-middle));
+    value.normalize();
+    value.store(state, length_ + 1, k);
+    all(kOffset)[k] = middle;
+  }
+}
+
+/// The loop has no branch, so that it can take several numbers at a time.
+void StoppingRule::snapshot(const Plan& plan, const double* state, bool overflowed, double* interval) const {
+  const std::size_t length = length_;
+  const auto weight = CompensatedSum::load(state, length + 1, length);
   const double covered = plan.weighted ? 0 : kCoveredDrift / plan.nodes;
   const double weight_error = uncertainty(weight, covered);
   const double least_weight = weight.high - weight_error;
+  const bool weightless = weight.high == 0 && weight_error == 0;
+  const double rounding = first_width_ ? kEpsilon : 0;  // a reading is exact
+  const double limit = least_weight > 0 ? kNoEstimate / 4 : 0;
+  const double* const scales = all(kScale);
 
-  std::fill_n(interval, 2 * length, kNoEstimate);
-  double raised = overflowed || !(std::abs(weight.high) < kDivergedWeight) ? alarm::diverged : alarm::none;
-  for (std::size_t k = 0; k < length; ++k) {
-    double* component = memory_ + kNumbers * k;
-    auto value = CompensatedSum::load(state, k);
-    if (std::abs(component[kMiddle]) <= component[kScale] && component[kMiddle] != component[kOffset]) {
-      value.add(weight.times(component[kOffset]));
-      value.add(weight.times(-component[kMiddle]));
-      value.normalize();
-      value.store(state, k);
-      component[kOffset] = component[kMiddle];
+  std::size_t unbounded = 0;
+  widely(length, [=, &unbounded] {
+    for (std::size_t k = 0; k < length; ++k) {
+      const auto value = CompensatedSum::load(state, length + 1, k);
+      const double value_error = uncertainty(value, covered * scales[k]);
+      const double estimate = value.high / weight.high;
+      const double size = std::abs(estimate);
+      const double slack = 2 * ((value_error + size * weight_error) / least_weight + rounding * size);
+      const bool bounded = size + slack < limit && limit > 0;
+      const bool relay = weightless && std::abs(value.high) + value_error == 0;
+      const double low = estimate - slack, high = estimate + slack;
+      interval[k] = bounded ? low : kNoEstimate;
+      interval[length + k] = bounded ? -high : kNoEstimate;
+      unbounded += bounded || relay ? 0 : 1;
     }
-    const double value_error = uncertainty(value, covered * component[kScale]);
-    if (weight.high == 0 && weight_error == 0 && value.high == 0 && value_error == 0) continue;  // a relay
-
-    const double estimate = value.high / weight.high;
-    const double rounding = first_width_ ? kEpsilon * std::abs(estimate) : 0;  // a reading is exact
-    const double slack = 2 * ((value_error + std::abs(estimate) * weight_error) / least_weight + rounding);
-    if (least_weight > 0 && std::abs(estimate) + slack < kNoEstimate / 4) {
-      interval[k] = estimate - slack;
-      interval[length + k] = -(estimate + slack);
-    } else {
-      raised = std::min(raised, alarm::unbounded);
-    }
-  }
-  interval[2 * length] = raised;
+  });
+  const bool diverged = overflowed || !(std::abs(weight.high) < kDivergedWeight);
+  interval[2 * length] = diverged ? alarm::diverged : unbounded > 0 ? alarm::unbounded : alarm::none;
 }
 
 /// Sets the middles and the bound, and returns the greatest half-width.
-double StoppingRule::measure(const Plan& plan, const double* interval) {
-  double width = 0;
-  bound_ = 0;
-  for (std::size_t k = 0; k < plan.length; ++k) {
-    double* component = memory_ + kNumbers * k;
-    const double low = interval[k];
-    const double high = -interval[plan.length + k];
-    if (!first_width_) component[kScale] = std::max(std::abs(low), std::abs(high));
-    const double middle = low / 2 + high / 2;
-    const double half = std::max(high - middle, middle - low);
-    component[kMiddle] = component[kOffset] + middle;
-    width = std::max(width, half);
-    bound_ = std::max(bound_, half * (1 + 4 * kEpsilon) + kAllowance * component[kScale]);
-  }
-  return width;
+double StoppingRule::measure(const double* interval) {
+  const std::size_t length = length_;
+  double *const scales = all(kScale), *const middles = all(kMiddle), *const offsets = all(kOffset);
+  for (std::size_t k = 0; !first_width_ && k < length; ++k)
+    scales[k] = std::max(std::abs(interval[k]), std::abs(interval[length + k]));
+  double greatest = 0;
+  widely(length, [=, &greatest, this] {
+    Largest width, bound;
+    for (std::size_t k = 0; k < length; ++k) {
+      const double low = interval[k];
+      const double high = -interval[length + k];
+      const double middle = low / 2 + high / 2;
+      const double half = std::max(high - middle, middle - low);
+      middles[k] = offsets[k] + middle;
+      width.see(half);
+      bound.see(half * (1 + 4 * kEpsilon) + kAllowance * scales[k]);
+    }
+    bound_ = bound.value();
+    greatest = width.value();
+  });
+  return greatest;
 }
 
 Verdict StoppingRule::judge(const Plan& plan, bool lazy, std::uint64_t round, const double* interval) {
@@ -94,11 +119,11 @@ Verdict StoppingRule::judge(const Plan& plan, bool lazy, std::uint64_t round, co
   for (std::size_t k = 0; raised == alarm::none && k < plan.length; ++k) {
     if (interval[k] > -interval[plan.length + k]) return Verdict::no_readings;
   }
-  const double width = raised == alarm::none ? measure(plan, interval) : kInfinity;
+  const double width = raised == alarm::none ? measure(interval) : kInfinity;
   if (!first_width_) {
     first_width_ = best_width_ = width;
     best_round_ = round;
-    if (tolerance(plan) < finest_tolerance(plan)) return Verdict::too_fine;
+    if (tolerance(plan) < finest_tolerance()) return Verdict::too_fine;
   }
   if (width < kInfinity && bound_ <= tolerance(plan)) return Verdict::converged;
   return round >= plan.max_rounds ? Verdict::out_of_rounds : guard(plan, lazy, round, width);
@@ -124,18 +149,16 @@ Verdict StoppingRule::guard(const Plan& plan, bool lazy, std::uint64_t round, do
   return stalled || diverged ? Verdict::abandon_filter : Verdict::go_on;
 }
 
-double StoppingRule::largest_scale(const Plan& plan) const {
-  double scale = 0;
-  for (std::size_t k = 0; k < plan.length; ++k) scale = std::max(scale, memory_[kNumbers * k + kScale]);
-  return scale;
+double StoppingRule::largest_scale() const {
+  return largest_magnitude({all(kScale), length_});
 }
 
 double StoppingRule::tolerance(const Plan& plan) const {
-  return std::max(plan.tolerance, plan.relative_tolerance * largest_scale(plan));
+  return std::max(plan.tolerance, plan.relative_tolerance * largest_scale());
 }
 
-double StoppingRule::finest_tolerance(const Plan& plan) const {
-  return 1.25 * kAllowance * largest_scale(plan);
+double StoppingRule::finest_tolerance() const {
+  return 1.25 * kAllowance * largest_scale();
 }
 
 }  // namespace starling::averaging

@@ -40,16 +40,21 @@ class StoppingRule {
  public:
   static constexpr std::size_t memory_size(std::size_t length) { return kNumbers * length; }
   void start(const Plan& plan, double* memory);
+  /// For an average whose first snapshot is not of the readings: no number in them is larger than `scale`.
+  void assume_scale(double scale);
 
-  /// Moves the state (the sums y, then w) to the current offset and writes this node's interval.
-  void snapshot(const Plan& plan, double* state, bool overflowed, double* interval);
+  /// Moves the state (the sums y, then w) to the middle of the last interval.
+  void move_to_middle(double* state);
+  /// Writes this node's interval.
+  void snapshot(const Plan& plan, const double* state, bool overflowed, double* interval) const;
   Verdict judge(const Plan& plan, bool lazy, std::uint64_t round, const double* interval);
 
-  double offset(std::size_t component) const { return memory_[kNumbers * component + kOffset]; }
-  double midpoint(std::size_t component) const { return memory_[kNumbers * component + kMiddle]; }
+  double offset(std::size_t component) const { return all(kOffset)[component]; }
+  double midpoint(std::size_t component) const { return all(kMiddle)[component]; }
   double bound() const { return bound_; }
   double tolerance(const Plan& plan) const;
-  double finest_tolerance(const Plan& plan) const;
+  double finest_tolerance() const;
+  double largest_scale() const;
   /// The half-width of the readings' own interval; 0 until that is known.
   double first_width() const { return first_width_.value_or(0); }
 
@@ -57,11 +62,12 @@ class StoppingRule {
   /// What the memory holds for each component. The scale is the largest magnitude of any node's reading.
   enum Number : std::size_t { kScale, kOffset, kMiddle, kNumbers };
 
-  double largest_scale(const Plan& plan) const;
-  double measure(const Plan& plan, const double* interval);
+  double* all(Number number) const { return memory_ + number * length_; }
+  double measure(const double* interval);
   Verdict guard(const Plan& plan, bool lazy, std::uint64_t round, double width);
 
   double* memory_ = nullptr;
+  std::size_t length_ = 0;
   std::optional<double> first_width_;  ///< Of the readings' own interval, once that is known.
   double best_width_ = 0;
   std::uint64_t best_round_ = 0;
