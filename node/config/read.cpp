@@ -228,7 +228,8 @@ class Reader {
   void read_node() {
     CoreOptions& core = config_.core;
     if (const auto value = root_.find("allow_plaintext")) config_.allow_plaintext = value->boolean();
-    if (const auto value = root_.find("length")) core.length = value->integer(1, kMaxReadingLength);
+    if (const auto value = root_.find("length"))
+      core.length = value->integer(1, config_.radio ? kMaxReadingLength : kMaxVectorLength);
     if (const auto value = root_.find("timeout")) core.timeout = seconds(*value);
     const auto wait = root_.find("startup_wait");
     core.startup_wait = wait ? seconds(*wait) : std::max(core.startup_wait, core.timeout);

@@ -108,6 +108,7 @@ void Daemon::emit() {
     if (publisher_) publisher_->publish(json);
     ++report_.epochs.at(static_cast<std::size_t>(record.result.status));
     if (record.result.has_bound()) report_.last_good_time = record.time;
+    record.long_value.reset();
     report_.last = std::move(record);
   }
 }

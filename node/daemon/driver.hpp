@@ -23,6 +23,9 @@ struct Record {
   std::optional<std::uint64_t> bytes;          ///< On a radio: in those messages, without the encryption.
   std::optional<std::vector<std::uint32_t>> sources;  ///< On a radio, with a filter: the ranks that it heard.
   std::shared_ptr<const Period> period;               ///< With the timed method.
+  /// A value that is too long for text is here instead of in the result, and its line gives only its length.
+  std::shared_ptr<std::vector<double>> long_value;
+  std::size_t long_length = 0;
 };
 
 struct Counter {
@@ -69,6 +72,7 @@ class Driver {
   virtual std::uint64_t epoch() const = 0;
   virtual bool ready() const = 0;
   virtual void submit(std::span<const double> reading) = 0;
+  virtual void hand_over(std::vector<double>&& reading) { submit(reading); }
   virtual bool awaited() const = 0;
   virtual bool behind() const = 0;
   virtual void catch_up() = 0;

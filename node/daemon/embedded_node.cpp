@@ -60,6 +60,11 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
     changed_.wait(lock, [&] { return !status_wanted_ || done_; });
     return status_;
   }
+  Filter filter() {
+    status_json();
+    const std::lock_guard lock(mutex_);
+    return filter_.empty() ? config_.core.terms.filter : parse_filter(filter_, "the node's filter");
+  }
   void close() {
     const std::lock_guard lock(mutex_);
     closed_ = true;
@@ -91,8 +96,10 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
 
   void post_status() {
     std::string status = daemon_->report(ReportFormat::json);
+    std::string filter = config_.core.terms.tune ? daemon_->report(ReportFormat::filter) : "";
     const std::lock_guard lock(mutex_);
     status_ = std::move(status);
+    filter_ = std::move(filter);
     status_wanted_ = false;
     changed_.notify_all();
   }
@@ -138,7 +145,7 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
   std::deque<std::vector<double>> readings_;
   std::deque<Answer> answers_;
   std::deque<std::string> log_;
-  std::string status_;
+  std::string status_, filter_;
   std::exception_ptr failure_;
   bool closed_ = false;
   std::atomic<bool> aborted_ = false, status_wanted_ = false, done_ = false;
@@ -179,6 +186,10 @@ std::vector<std::string> EmbeddedNode::take_log() {
 
 std::string EmbeddedNode::status_json() {
   return own_runner().status_json();
+}
+
+Filter EmbeddedNode::filter() {
+  return own_runner().filter();
 }
 
 void EmbeddedNode::close() {

@@ -43,6 +43,8 @@ class EmbeddedNode {
   std::vector<std::string> take_log();
   /// What `starling-node --status` would print. Once the node is `done`, its last state.
   std::string status_json();
+  /// The one in use, which tuning changes.
+  Filter filter();
 
   /// No more readings will come. The node finishes its epochs, and stays while a neighbour needs it.
   void close();

@@ -123,6 +123,7 @@ std::string result_json(const NodeConfig& config, const Record& record) {
     line += fmt::format(R"(,"degree":{},"tuning_rounds":{},"tuning_bytes":{})", result.degree,
                         result.tuning_rounds, result.tuning_bytes);
   }
+  if (record.long_length > 0) line += fmt::format(R"(,"length":{})", record.long_length);
   if (record.bytes) line += fmt::format(R"(,"bytes":{})", *record.bytes);
   if (record.sources) line += fmt::format(R"(,"source_indices":{})", indices_json(config, *record.sources));
   if (record.period) line += record.period->json();

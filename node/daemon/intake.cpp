@@ -92,7 +92,7 @@ void Intake::submit(Reading reading) {
   }
   note_state(reading);
   taken_at_ = std::chrono::system_clock::now() - reading.waited;
-  driver_.submit(reading.values);
+  driver_.hand_over(std::move(reading.values));
 }
 
 void Intake::note_state(const Reading& reading) {

@@ -15,9 +15,10 @@ void Core::Protocol::review() {
   if (fresh()) follow_network();
   if (!active()) return;
   if (learn_length()) start_attempt(stage_ == Stage::handshake ? attempt_ : attempt_ + 1);
+  if (fail_for_older_neighbour()) return;
 
   std::uint32_t highest = attempt_;
-  bool changed = false;
+  bool changed = stage_ == Stage::fetching;  // and no neighbour has the value any more
   for (const Link& link : links_) {
     const bool want = wanted(link);
     changed = changed || want != link.counted();
@@ -35,7 +36,7 @@ void Core::Protocol::review() {
   for (Link& link : links_) {
     const wire::Status& peer = link.peer;
     const bool in_step = link.usable() && peer.counts_you() && peer.epoch() == epoch_ &&
-                         peer.attempt() == attempt_ && peer.length() == length_ &&
+                         peer.attempt() == attempt_ && link.length() == length_ &&
                          peer.attempt_setting() == setting_.fingerprint();
     if (link.agreement == Agreement::counted && (in_step || has_stopped(link)))
       link.agreement = Agreement::confirmed;
@@ -96,14 +97,17 @@ void Core::Protocol::start_attempt(std::uint32_t attempt) {
   own_hops_ = 0;
   plan_->hops = hops_for(attempt);
   plan_->relative_tolerance = terms.relative_tolerance;
-  plan_->length = std::max<std::size_t>(length_, 1);
+  plan_->length = in_pieces() ? unicast::Pieces::pilot_length(terms) : std::max<std::size_t>(length_, 1);
+  if (in_pieces()) roll_call_.note_neighbours(static_cast<std::uint32_t>(links_.size()));
+  const std::vector<double> pilot =
+      in_pieces() ? unicast::Pieces::pilot_of(reading_, terms) : std::vector<double>();
   averager_memory_.resize(averaging::Averager::memory_size(plan_->length));
   averager_ = averaging::Averager(averager_memory_.data());
   frame_.resize(plan_->frame_size());
   next_frame_.resize(plan_->frame_size());
   // A listener reaches this node in at most H hops, so it is never more than H rounds behind.
   history_.resize(plan_->hops + 2);
-  averager_.start(*plan_, reading_, listeners, frame_.data());
+  averager_.start(*plan_, in_pieces() ? pilot : reading_, listeners, frame_.data());
   broadcast();
 }
 

@@ -31,7 +31,15 @@ bool Core::ready() const {
   return protocol_->ready();
 }
 void Core::submit(std::span<const double> reading) {
-  protocol_->submit(reading);
+  protocol_->room_for_reading().assign(reading.begin(), reading.end());
+  protocol_->submit();
+}
+void Core::hand_over(std::vector<double> reading) {
+  protocol_->room_for_reading() = std::move(reading);
+  protocol_->submit();
+}
+bool Core::takes_fresher() const {
+  return protocol_->takes_fresher();
 }
 bool Core::awaited() const {
   return protocol_->awaited();

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "node/averaging/wide.hpp"
 #include "node/unicast/outcome.hpp"
 #include "node/unicast/protocol.hpp"
 
@@ -14,11 +15,12 @@ namespace {
 
 constexpr const char* kLeftBehind = "the network finished this epoch without this node";
 
-std::string reading_problem(std::span<const double> reading, std::size_t own_length) {
-  if (reading.size() > kMaxReadingLength) return fmt::format("has more than {} values", kMaxReadingLength);
+std::string reading_problem(std::span<const double> reading, std::size_t own_length, std::size_t longest) {
+  if (reading.size() > longest) return fmt::format("has more than {} values", longest);
   if (!reading.empty() && own_length != 0 && reading.size() != own_length) {
     return fmt::format("has {} values, not {}", reading.size(), own_length);
   }
+  if (averaging::largest_magnitude(reading) <= kMaxReadingMagnitude) return {};
   for (const double value : reading) {
     if (!(std::abs(value) <= kMaxReadingMagnitude))
       return fmt::format("holds {}, which is out of range", value);
@@ -28,19 +30,24 @@ std::string reading_problem(std::span<const double> reading, std::size_t own_len
 
 }  // namespace
 
-void Core::Protocol::submit(std::span<const double> reading) {
-  if (!ready()) throw std::logic_error("Core::submit needs Core::ready");
+std::vector<double>& Core::Protocol::room_for_reading() {
+  if (!ready() && !takes_fresher()) throw std::logic_error("Core::submit needs Core::ready");
+  return reading_;
+}
+
+void Core::Protocol::submit() {
   if (options_.terms.fixed_rounds && outcome_) return close();
   if (behind()) return fail(kLeftBehind, Scope::this_node);
 
-  if (const std::string problem = reading_problem(reading, length_is_own_ ? length_ : 0); !problem.empty()) {
+  const std::string problem =
+      reading_problem(reading_, length_is_own_ ? length_ : 0, options_.terms.longest_reading());
+  if (!problem.empty()) {
     note(fmt::format("the reading {}; relaying in epoch {}", problem, epoch_));
-    reading = {};
+    reading_.clear();
   }
-  reading_.assign(reading.begin(), reading.end());
-  if (!reading.empty() && !std::exchange(length_is_own_, true)) set_length(reading.size());
+  if (!reading_.empty() && !std::exchange(length_is_own_, true)) set_length(reading_.size());
   learn_length();
-  start_attempt(0);
+  start_attempt(active() ? attempt_ : 0);
   watch_hold_ups();
   review();
 }
@@ -48,19 +55,21 @@ void Core::Protocol::submit(std::span<const double> reading) {
 /// A value is a fact about the nodes that it covers, so one that took part may have it from a neighbour.
 /// That is how the last nodes finish when one dies while the others are stopping.
 bool Core::Protocol::take_over_outcome() {
-  for (const Link& link : links_) {
-    if (!link.usable() || !link.peer.has_outcome() || link.peer.outcome().epoch() != epoch_) continue;
-    Result result = read_outcome(link.peer.outcome());
+  for (Link& link : links_) {
+    const wire::Outcome& outcome = link.peer.outcome();
+    if (!link.usable() || !link.peer.has_outcome() || outcome.epoch() != epoch_) continue;
+    Result result = read_outcome(outcome);
+    const bool fits = in_pieces() ? outcome.tag() != 0 : result.value.size() == plan_->length;
     const bool shared =
         result.has_bound()
-            ? took_part_ && result.value.size() == plan_->length &&
+            ? took_part_ && fits &&
                   !std::binary_search(result.missing.begin(), result.missing.end(), options_.index)
-            : result.status == Status::failed && link.counted() && link.peer.outcome().binds_you();
-    if (shared) {
-      finish(std::move(result), Scope::attempt,
-             {link.peer.outcome().attempt(), link.peer.outcome().shrink()});
-      return true;
-    }
+            : result.status == Status::failed && link.counted() && outcome.binds_you();
+    if (!shared) continue;
+    const std::uint64_t tag = result.has_bound() ? outcome.tag() : 0;
+    if (tag == 0 || fetch_value(link))
+      finish(std::move(result), Scope::attempt, {outcome.attempt(), outcome.shrink(), tag});
+    return true;
   }
   const auto moved_on = [&](const Link& link) { return link.usable() && link.peer.settled() > epoch_; };
   if (fresh() || std::none_of(links_.begin(), links_.end(), moved_on)) return false;
@@ -89,9 +98,10 @@ void Core::Protocol::follow_network() {
 bool Core::Protocol::learn_length() {
   if (length_ != 0) return false;
   const auto teacher = std::find_if(links_.begin(), links_.end(), [&](const Link& link) {
-    return link.usable() && link.peer.epoch() == epoch_ && link.peer.length() != 0;
+    return link.usable() && link.peer.epoch() == epoch_ && link.length() != 0 &&
+           link.length() <= options_.terms.longest_reading();
   });
-  if (teacher != links_.end()) set_length(teacher->peer.length());
+  if (teacher != links_.end()) set_length(teacher->length());
   return length_ != 0;
 }
 
@@ -146,10 +156,17 @@ void Core::Protocol::finish(Result result, Scope scope, Origin origin) {
         "iteration; a filter or tuning would save rounds");
   }
   origin_ = origin;
-  if (options_.terms.tune && result.has_bound() && origin.attempt == attempt_ && stage_ == Stage::averaging)
+  if (options_.terms.tune && result.has_bound() && origin.attempt == attempt_ &&
+      averager_.round() >= plan_->hops && stage_ >= Stage::averaging)
     consider_tuning(result, origin.shrink);
   for (Link& link : links_) link.shares_failure = scope == Scope::attempt && link.counted() && !link.barred();
   outcome_ = result;
+  if (origin.tag != 0) {
+    result.value = std::exchange(reading_, {});  // for its memory
+    result.value.assign(value_.begin(), value_.end());
+    outcome_->value = std::exchange(value_, {});
+    value_tag_ = 0;
+  }
   results.push_back(std::move(result));
   stay_in_epoch();
   enter_epoch(epoch_ + 1);

@@ -29,6 +29,8 @@ class Lane {
   Lane(wire::Message blank, std::size_t links) : message_(std::move(blank)), links_(links) {}
 
   void open(Id id, std::vector<std::size_t> members);
+  /// Takes no more frames, but can still send its last ones again.
+  void finish() { open_ = false; }
   /// Takes no more frames, and gives back its memory.
   void close();
   bool is_open() const { return open_; }

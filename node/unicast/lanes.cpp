@@ -22,6 +22,7 @@ void Core::Protocol::receive_lane_frame(Link& link) {
     ++counters.replayed;
   } else {
     link.contact.refresh(now_);
+    run_pieces();
   }
 }
 
@@ -45,6 +46,7 @@ void Core::Protocol::nudge_lanes() {
     if (link.usable() && std::any_of(lanes_.begin(), lanes_.end(), stuck)) send_status(link, Ask::resend);
   }
   for (unicast::Lane& lane : lanes_) lane.mark();
+  if (stage_ == Stage::fetching) send_status(links_[fetch_from_], Ask::part);
 }
 
 }  // namespace starling

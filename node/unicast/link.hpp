@@ -41,6 +41,9 @@ struct Link {
   bool usable() const { return contact.alive() && refusal.empty(); }
   /// Of release 0.1, or not heard yet.
   bool older() const { return peer.terms().revision() == 0; }
+  bool takes_pieces() const { return peer.terms().revision() >= 2; }
+  /// Of its readings; 0 while it does not know.
+  std::size_t length() const { return peer.long_length() != 0 ? peer.long_length() : peer.length(); }
   bool counted() const { return agreement != Agreement::uncounted; }
   bool barred() const { return admission == Admission::barred; }
   /// The network's epoch as the neighbour sees it. One that sits out epoch 4 states 5, but 4 may still run.

@@ -29,6 +29,8 @@ std::string terms_problem(const Terms& terms) {
                        terms.nodes);
   }
   if (terms.max_rounds < 1) return "max_rounds must be at least 1";
+  if (terms.whole_length < 1 || terms.whole_length > kMaxReadingLength)
+    return fmt::format("whole_length must be from 1 to {}", kMaxReadingLength);
   if (terms.tune && terms.fixed_rounds) return "tune needs a stopping rule, which fixed rounds do not have";
   return {};
 }
@@ -38,7 +40,8 @@ std::string terms_problem(const Terms& terms) {
 std::string CoreOptions::problem() const {
   if (std::string problem = terms_problem(terms); !problem.empty()) return problem;
   if (index >= terms.nodes) return fmt::format("index must be from 0 to {}", terms.nodes - 1);
-  if (length > kMaxReadingLength) return fmt::format("length must be at most {}", kMaxReadingLength);
+  if (length > terms.longest_reading())
+    return fmt::format("length must be at most {}", terms.longest_reading());
   if (timeout < std::chrono::milliseconds(100)) return "timeout must be at least 0.1 seconds";
   if (startup_wait < timeout) {
     return fmt::format("startup_wait must be at least the timeout, which is {:g} s",

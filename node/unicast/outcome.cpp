@@ -29,7 +29,8 @@ bool well_formed(const wire::Outcome& outcome, const wire::Status& status) {
       (outcome.readings() == 0 || std::uint64_t{outcome.readings()} + missing.size() > terms.nodes())) {
     return false;
   }
-  return !value.empty() && static_cast<std::size_t>(value.size()) <= kMaxReadingLength &&
+  return value.empty() == (outcome.tag() != 0) &&
+         static_cast<std::size_t>(value.size()) <= kMaxReadingLength &&
          std::all_of(value.begin(), value.end(), [](double x) { return std::isfinite(x); }) &&
          outcome.bound() >= 0 && outcome.bound() <= std::max(terms.tolerance(), widest) &&
          std::adjacent_find(missing.begin(), missing.end(), std::greater_equal<>()) == missing.end() &&
@@ -39,10 +40,11 @@ bool well_formed(const wire::Outcome& outcome, const wire::Status& status) {
 
 }  // namespace
 
-void write_outcome(const Result& result, wire::Outcome& outcome) {
+void write_outcome(const Result& result, wire::Outcome& outcome, std::uint64_t tag) {
+  outcome.set_tag(tag);
   outcome.set_epoch(result.epoch);
   outcome.set_kind(static_cast<wire::Outcome::Kind>(result.status));
-  outcome.mutable_value()->Assign(result.value.begin(), result.value.end());
+  if (tag == 0) outcome.mutable_value()->Assign(result.value.begin(), result.value.end());
   outcome.set_bound(result.bound);
   outcome.set_rounds(result.rounds);
   outcome.set_degree(result.degree);
@@ -76,7 +78,8 @@ Result read_outcome(const wire::Outcome& outcome) {
 }
 
 bool well_formed(const wire::Status& status) {
-  return status.has_terms() && status.length() <= kMaxReadingLength && status.epoch() <= kMaxEpoch &&
+  return status.has_terms() && status.length() <= kMaxReadingLength &&
+         status.long_length() <= kMaxVectorLength && status.epoch() <= kMaxEpoch &&
          status.settled() <= status.epoch() && status.attempt() <= kMaxAttempt &&
          (!status.sitting_out() || status.epoch() > 0) &&
          (!status.has_setting() ||

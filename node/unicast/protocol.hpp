@@ -10,6 +10,7 @@
 #include "node/tuning/tuner.hpp"
 #include "node/unicast/lane.hpp"
 #include "node/unicast/link.hpp"
+#include "node/unicast/pieces.hpp"
 #include "node/unicast/roll_call.hpp"
 #include "node/unicast/setting.hpp"
 
@@ -31,7 +32,10 @@ class Core::Protocol {
 
   std::uint64_t epoch() const { return epoch_; }
   bool ready() const { return stage_ == Stage::idle; }
-  void submit(std::span<const double> reading);
+  bool takes_fresher() const { return stage_ == Stage::handshake && fresh() && !closing_; }
+  /// Where a reading goes before `submit`. Throws unless the node takes one now.
+  std::vector<double>& room_for_reading();
+  void submit();
   bool awaited() const { return waiting_neighbour() != nullptr; }
   bool behind() const { return ready() && network_epoch() > epoch_; }
   void catch_up();
@@ -58,6 +62,8 @@ class Core::Protocol {
     roll_call,         ///< The first H rounds.
     second_handshake,  ///< In a recovery: waits until those neighbours have passed their roll calls.
     averaging,         ///< The remaining rounds.
+    pieces,            ///< A long vector's, once the attempt's own rounds have averaged a sample of it.
+    fetching,          ///< Takes a long value from a neighbour that has finished.
     leaving            ///< Takes no more readings, and stays only for neighbours that need its last result.
   };
   /// Its place in the network. In the first three it has sent no share and given no result: it is *fresh*,
@@ -70,11 +76,12 @@ class Core::Protocol {
     member
   };
   enum class Scope { this_node, attempt };  ///< Whom a failure ends the epoch for.
-  enum class Ask { nothing, resend, probe };
+  enum class Ask { nothing, resend, probe, part };
   /// What a result does not say of the attempt that gave it.
   struct Origin {
     std::uint32_t attempt;
-    double shrink;  ///< Averager::shrink; 0 without a value.
+    double shrink;      ///< Averager::shrink; 0 without a value.
+    std::uint64_t tag;  ///< Of a value that came in pieces; otherwise 0.
   };
 
   /// An assertion that release builds keep: no message or reading can make it fail.
@@ -83,6 +90,7 @@ class Core::Protocol {
   }
   bool active() const { return stage_ != Stage::idle && stage_ != Stage::leaving; }
   bool fresh() const { return standing_ < Standing::latecomer; }
+  bool in_pieces() const { return length_ > options_.terms.whole_length; }
 
   // stages.cpp
   bool all_links_reach(Agreement agreement) const;
@@ -90,6 +98,8 @@ class Core::Protocol {
   void begin_roll_call();
   void begin_second_handshake();
   void begin_averaging();
+  void begin_pieces();
+  void begin_fetching();
   void become_idle();
   void join_network(std::uint64_t epoch, Standing standing);
   void stay_in_epoch();
@@ -131,6 +141,7 @@ class Core::Protocol {
   void receive_frame(Link& link);
   void take_roll_call_extras(const Link& link);
   void run();
+  void conclude(Result result);
   void send_frame();
   void resend_frames(Link& link);
   bool advance();
@@ -140,6 +151,18 @@ class Core::Protocol {
   void receive_lane_frame(Link& link);
   void resend_lane_frames(const Link& link);
   void nudge_lanes();
+
+  // long_vectors.cpp
+  unicast::Lane& piece_lane(std::size_t lane) { return lanes_[1 + lane]; }
+  bool fail_for_older_neighbour();
+  void make_room_for_value();
+  void start_pieces();
+  void send_piece_frames(std::size_t lane);
+  void run_pieces();
+  void stop_pieces();
+  bool fetch_value(Link& link);
+  void send_part(const Link& link);
+  void receive_part(Link& link);
 
   // tuning.cpp
   unicast::Lane& tuning_lane() { return lanes_.front(); }
@@ -197,6 +220,13 @@ class Core::Protocol {
   std::uint64_t frames_written_ = 0;
   std::uint32_t own_hops_ = 0;  ///< With tuning: the rounds after which its roll call was complete.
   std::vector<unicast::Lane> lanes_;
+
+  std::unique_ptr<unicast::Pieces> pieces_;
+  std::vector<bool> piece_takers_;  ///< By member of the lanes: whether it is a listener.
+  std::vector<double> value_;       ///< A long one, in the making.
+  std::uint64_t value_tag_ = 0;
+  std::size_t value_known_ = 0;  ///< How many of its first numbers are final, while there are no `pieces_`.
+  std::size_t fetch_from_ = 0;
 
   unicast::Setting newest_;  ///< For the next attempt.
   std::unique_ptr<tuning::Tuner> tuner_;

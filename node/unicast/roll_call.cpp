@@ -26,6 +26,7 @@ void RollCall::start(std::uint32_t nodes, std::uint32_t self, bool recovery) {
   bytes_.assign(recovery ? 3 * map_size_ + 1 : map_size_, '\0');
   relays_.clear();
   older_present_ = false;
+  most_neighbours_ = 0;
   set(present, self);
 }
 

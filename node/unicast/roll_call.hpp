@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <starling/core.hpp>
@@ -39,6 +40,9 @@ class RollCall {
   void merge_relays(std::string_view other);
   std::size_t map_size() const { return map_size_; }
   bool older_present() const { return older_present_; }
+  /// The most neighbours that any node has. Only long vectors need it.
+  std::uint32_t most_neighbours() const { return most_neighbours_; }
+  void note_neighbours(std::uint32_t count) { most_neighbours_ = std::max(most_neighbours_, count); }
   /// How many of those present have a reading.
   std::optional<std::uint32_t> readings() const;
 
@@ -60,7 +64,7 @@ class RollCall {
   std::vector<std::uint32_t> nodes_where(bool is_present) const;
 
   std::string bytes_, relays_;
-  std::uint32_t nodes_ = 0;
+  std::uint32_t nodes_ = 0, most_neighbours_ = 0;
   std::size_t map_size_ = 0;
   bool recovery_ = false;
   bool older_present_ = false;

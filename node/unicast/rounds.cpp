@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "node/averaging/wide.hpp"
 #include "node/host/result.hpp"
 #include "node/unicast/protocol.hpp"
 
@@ -12,8 +13,10 @@ void Core::Protocol::receive_frame(Link& link) {
   const std::span<const double> frame(incoming_.frame().data(),
                                       static_cast<std::size_t>(incoming_.frame_size()));
   const std::uint64_t round = incoming_.round();
-  if (!std::all_of(frame.begin(), frame.end(), [](double x) { return std::isfinite(x); })) {
+  if (!std::isfinite(averaging::largest_magnitude(frame))) {
     ++counters.non_finite;
+  } else if (incoming_.has_part()) {
+    receive_part(link);
   } else if (incoming_.lane() != 0) {
     receive_lane_frame(link);
   } else if (!active() || !link.counted() || incoming_.incarnation() != link.contact.incarnation() ||
@@ -40,6 +43,7 @@ void Core::Protocol::receive_frame(Link& link) {
 /// no later than the presence of the node that they are about, and so before the first verdict.
 void Core::Protocol::take_roll_call_extras(const Link& link) {
   roll_call_.merge_relays(incoming_.relays());
+  roll_call_.note_neighbours(incoming_.most_neighbours());
   if (!link.older() && !incoming_.older_present()) return;
   roll_call_.note_older();
   // All nodes must stop on the same round, and an older one knows only the absolute tolerance.
@@ -49,6 +53,7 @@ void Core::Protocol::take_roll_call_extras(const Link& link) {
 }
 
 void Core::Protocol::run() {
+  if (stage_ == Stage::pieces || stage_ == Stage::fetching) return;
   while (active() && averager_.running()) {
     if (stage_ == Stage::handshake && all_links_reach(Agreement::confirmed)) begin_roll_call();
     if (stage_ == Stage::second_handshake && all_links_reach(Agreement::verified)) begin_averaging();
@@ -57,8 +62,14 @@ void Core::Protocol::run() {
     if (!advance()) return;
   }
   if (!active()) return;
+  if (!in_pieces() || averager_.verdict() != averaging::Verdict::converged)
+    return conclude(result_of(averager_));
+  // A sample whose numbers are all alike converges with the roll call.
+  if (stage_ == Stage::second_handshake && all_links_reach(Agreement::verified)) begin_averaging();
+  if (stage_ == Stage::averaging) start_pieces();
+}
 
-  Result result = result_of(averager_);
+void Core::Protocol::conclude(Result result) {
   if (result.status == Status::converged) {
     ensure(roll_call_.closed(), "a value needs a complete roll call");
     result.missing = roll_call_.missing();
@@ -68,7 +79,8 @@ void Core::Protocol::run() {
     if (!result.missing.empty() || reweighted) result.status = Status::degraded;
   }
   const double shrink = result.has_bound() ? averager_.shrink() : 0;
-  finish(std::move(result), Scope::attempt, {attempt_, shrink});
+  const std::uint64_t tag = result.has_bound() && in_pieces() ? value_tag_ : 0;
+  finish(std::move(result), Scope::attempt, {attempt_, shrink, tag});
 }
 
 void Core::Protocol::send_frame() {
@@ -79,6 +91,7 @@ void Core::Protocol::send_frame() {
   outgoing_.set_round(round);
   outgoing_.mutable_frame()->Assign(frame_.begin(), frame_.end());
   outgoing_.set_older_present(stage_ == Stage::roll_call && roll_call_.older_present());
+  outgoing_.set_most_neighbours(stage_ == Stage::roll_call ? roll_call_.most_neighbours() : 0);
   if (stage_ == Stage::roll_call) {
     outgoing_.set_roll_call(roll_call_.bytes());
     outgoing_.set_relays(roll_call_.relays());

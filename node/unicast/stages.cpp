@@ -16,6 +16,7 @@ void Core::Protocol::begin_handshake(std::uint32_t attempt) {
   ensure(!active() || attempt_epoch_ != epoch_ || attempt > attempt_ ||
              (attempt == attempt_ && stage_ == Stage::handshake),
          "an attempt that has sent shares is never started again");
+  stop_pieces();
   stage_ = Stage::handshake;
   attempt_ = attempt;
   attempt_epoch_ = epoch_;
@@ -45,8 +46,20 @@ void Core::Protocol::begin_averaging() {
   stage_ = Stage::averaging;
 }
 
+void Core::Protocol::begin_pieces() {
+  ensure(stage_ == Stage::averaging && roll_call_.closed(), "all pieces go over the links of one roll call");
+  stage_ = Stage::pieces;
+}
+
+void Core::Protocol::begin_fetching() {
+  ensure(active() && took_part_, "a node takes over only a value that holds its own reading");
+  stop_pieces();
+  stage_ = Stage::fetching;
+}
+
 void Core::Protocol::become_idle() {
   ensure(stage_ != Stage::leaving, "a node that has left does not come back");
+  stop_pieces();
   stage_ = closing_ ? Stage::leaving : Stage::idle;
   if (closing_) stop_tuning();
   broadcast();

@@ -30,8 +30,11 @@ Core::Protocol::Protocol(CoreOptions options, Transport& transport, std::uint64_
     links_.push_back({&neighbour, links_.size(), terms_for(options_.terms, neighbour)});
   }
   wire::Message blank = blank_message();
-  blank.set_lane(1);
-  lanes_.emplace_back(blank, links_.size());
+  lanes_.reserve(1 + unicast::Pieces::kLanes);
+  while (lanes_.size() <= unicast::Pieces::kLanes) {
+    blank.set_lane(static_cast<std::uint32_t>(lanes_.size() + 1));
+    lanes_.emplace_back(blank, links_.size());
+  }
 }
 
 void Core::Protocol::note(std::string line) {
@@ -137,6 +140,7 @@ void Core::Protocol::receive_status(Link& link) {
     resend_frames(link);
     resend_lane_frames(link);
   }
+  if (link.peer.has_part() && link.usable()) send_part(link);
   review();
 }
 
@@ -160,9 +164,9 @@ void Core::Protocol::note_arrival(Link& link, const Contact& before) {
 void Core::Protocol::check_terms(Link& link) {
   if (!link.peer.has_terms() || link.other_version) return;
   std::string reason = difference(link.terms, link.peer.terms(), options_.index);
-  if (length_ != 0 && link.peer.length() != 0 && length_ != link.peer.length()) {
+  if (length_ != 0 && link.length() != 0 && length_ != link.length()) {
     reason += fmt::format("{}vector length differs ({} here, {} there)", reason.empty() ? "" : "; ", length_,
-                          link.peer.length());
+                          link.length());
   }
   refuse(link, std::move(reason));
 }
@@ -199,10 +203,15 @@ void Core::Protocol::send_status(Link& link, Ask ask) {
   wire::Status& status = *message.mutable_status();
   link.contact.stamp(status);
   status.set_probe(ask == Ask::probe);
-  status.set_resend(ask != Ask::nothing);
+  status.set_resend(ask == Ask::resend || ask == Ask::probe);
+  if (ask == Ask::part) {
+    status.mutable_part()->set_tag(value_tag_);
+    status.mutable_part()->set_first(value_known_);
+  }
   status.set_attempt(attempt_);
   status.set_counts_you(active() && link.counted() && !link.barred());
-  status.set_verified(attempt_ > 0 && (stage_ == Stage::second_handshake || stage_ == Stage::averaging));
+  status.set_verified(attempt_ > 0 && (stage_ == Stage::second_handshake || stage_ == Stage::averaging ||
+                                       stage_ == Stage::pieces));
   status.set_needed_round(link.inbox.needed());
   status.set_bars_you(link.barred());
   if (options_.terms.tune) state_tuning(link, status);
@@ -211,8 +220,9 @@ void Core::Protocol::send_status(Link& link, Ask ask) {
   }
   // An older neighbour would drop the whole status for a bound that only the relative tolerance allows.
   if (outcome_ && link.peer.epoch() <= outcome_->epoch &&
+      !(outcome_->has_bound() && outcome_->value.empty()) &&
       !(link.older() && outcome_->bound > options_.terms.tolerance)) {
-    write_outcome(*outcome_, *status.mutable_outcome());
+    write_outcome(*outcome_, *status.mutable_outcome(), origin_.tag);
     status.mutable_outcome()->set_binds_you(link.shares_failure);
     if (options_.terms.tune) {
       status.mutable_outcome()->set_attempt(origin_.attempt);
@@ -226,7 +236,8 @@ void Core::Protocol::send_status(Link& link, Ask ask) {
 void Core::Protocol::send(Link& link, wire::Message& message) {
   wire::Status& status = *message.mutable_status();
   *status.mutable_terms() = link.terms;
-  status.set_length(static_cast<std::uint32_t>(length_));
+  status.set_length(static_cast<std::uint32_t>(std::min(length_, kMaxReadingLength)));
+  if (length_ > kMaxReadingLength) status.set_long_length(static_cast<std::uint32_t>(length_));
   status.set_epoch(epoch_);
   status.set_active(active());
   status.set_sitting_out(standing_ == Standing::sitting_out);

@@ -36,6 +36,8 @@ wire::Terms terms_for(const Terms& terms, const Neighbour& neighbour) {
   stated.set_weighted(terms.mode == Mode::weighted);
   stated.set_filter(fingerprint(terms.filter, terms.tune));
   stated.set_tune(terms.tune);
+  if (terms.whole_length != kMaxReadingLength)
+    stated.set_whole_length(static_cast<std::uint32_t>(terms.whole_length));
   stated.set_tolerance(terms.tolerance);
   stated.set_revision(kProtocolRevision);
   stated.set_relative_tolerance(terms.relative_tolerance);
@@ -63,12 +65,16 @@ std::string difference(const wire::Terms& ours, const wire::Terms& theirs, std::
   const auto rounds = [](const wire::Terms& terms) {
     return terms.has_fixed_rounds() ? std::to_string(terms.fixed_rounds()) : "unset";
   };
+  const auto whole = [](const wire::Terms& terms) {
+    return terms.whole_length() != 0 ? terms.whole_length() : kMaxReadingLength;
+  };
   compare("mode", mode(ours), mode(theirs));
   compare("tune", ours.tune(), theirs.tune());
   if (ours.tune() == theirs.tune()) compare("filter fingerprint", ours.filter(), theirs.filter());
   compare("tolerance", ours.tolerance(), theirs.tolerance());
   if (theirs.revision() > 0)
     compare("relative_tolerance", ours.relative_tolerance(), theirs.relative_tolerance());
+  compare("whole_length", whole(ours), whole(theirs));
   compare("number of nodes", ours.nodes(), theirs.nodes());
   compare("diameter", ours.diameter(), theirs.diameter());
   compare("hop_bound", ours.hop_bound(), theirs.hop_bound());

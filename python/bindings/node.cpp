@@ -1,7 +1,9 @@
 #include <fmt/core.h>
+#include <pybind11/numpy.h>
 
 #include <starling/error.hpp>
 
+#include "network/huge_pages.hpp"
 #include "node/daemon/embedded_node.hpp"
 #include "python/bindings/keywords.hpp"
 #include "python/bindings/readings.hpp"
@@ -31,24 +33,42 @@ NodeConfig placed_config(const std::string& path, const Keywords& keywords) {
 class FleetMember {
  public:
   explicit FleetMember(const NodeConfig& config)
-      : name(config.name), node(config), length_(config.core.length) {}
+      : name(config.name),
+        node(config),
+        length_(config.core.length),
+        longest_(config.radio ? kMaxReadingLength : config.core.terms.longest_reading()) {}
 
   /// Refuses what the daemon would replace by relaying, since here there is a caller to tell.
-  void submit(const std::optional<std::vector<double>>& reading) {
-    if (!reading) return node.submit({});
-    if (const std::string problem = reading_problem(*reading); !problem.empty())
+  template <class Number>
+  void submit(const py::array_t<Number, py::array::c_style>& numbers) {
+    const std::span<const Number> given(numbers.data(), static_cast<std::size_t>(numbers.size()));
+    if (given.size() > longest_) throw InputError("the reading " + length_problem(given.size(), longest_));
+    std::vector<double> reading;
+    reserve_in_huge_pages(reading, given.size());
+    reading.assign(given.begin(), given.end());
+    if (const std::string problem = reading_problem(reading, longest_); !problem.empty())
       throw InputError("the reading " + problem);
-    if (length_ != 0 && reading->size() != length_) {
+    if (length_ != 0 && reading.size() != length_) {
       throw InputError(fmt::format("the reading has {} values, but this fleet's have length = {}",
-                                   reading->size(), length_));
+                                   reading.size(), length_));
     }
-    length_ = reading->size();
-    node.submit(*reading);
+    length_ = reading.size();
+    node.submit(std::move(reading));
   }
 
-  std::optional<std::string> next_result(double seconds) {
-    const auto answer = node.wait(std::chrono::milliseconds(std::llround(1000 * seconds)));
-    return answer ? std::optional(answer->json) : std::nullopt;
+  /// The result's line, and the value if it is too long for that.
+  std::optional<std::pair<std::string, py::object>> next_result(double seconds) {
+    std::optional<EmbeddedNode::Answer> answer;
+    {
+      const WithoutGil released;
+      answer = node.wait(std::chrono::milliseconds(std::llround(1000 * seconds)));
+    }
+    if (!answer) return std::nullopt;
+    if (!answer->record.long_value) return std::pair(answer->json, py::none());
+    auto* const numbers = new std::vector<double>(std::move(*answer->record.long_value));
+    const py::capsule owner(numbers, [](void* held) { delete static_cast<std::vector<double>*>(held); });
+    return std::pair(answer->json,
+                     py::array_t<double>(static_cast<py::ssize_t>(numbers->size()), numbers->data(), owner));
   }
 
   const std::string name;
@@ -56,6 +76,7 @@ class FleetMember {
 
  private:
   std::size_t length_;  ///< 0 until the configuration or the first reading sets it.
+  std::size_t longest_;
 };
 
 }  // namespace
@@ -66,8 +87,12 @@ void bind_node(py::module_& module) {
         return std::make_unique<FleetMember>(placed_config(path, Keywords(given)));
       }))
       .def_readonly("name", &FleetMember::name)
-      .def("submit", &FleetMember::submit)
-      .def("next_result", &FleetMember::next_result, py::call_guard<WithoutGil>())
+      .def("submit", &FleetMember::submit<double>)
+      .def("submit", &FleetMember::submit<float>)
+      .def("relay", [](FleetMember& self) { self.node.submit({}); })
+      .def(
+          "filter", [](FleetMember& self) { return self.node.filter(); }, py::call_guard<WithoutGil>())
+      .def("next_result", &FleetMember::next_result)
       .def("take_log", [](FleetMember& self) { return python_texts(self.node.take_log()); })
       .def(
           "status_json", [](FleetMember& self) { return self.node.status_json(); },

@@ -11,13 +11,16 @@ import threading
 import time
 import weakref
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from types import TracebackType
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._calls import SIGNAL_PERIOD, Path, path_bytes, real_array
+from ._calls import SIGNAL_PERIOD, Floats, Path, path_bytes, real_array
+from ._filter import Filter
 from ._results import Result
 
 _log = logging.getLogger("starling.node")
@@ -61,22 +64,35 @@ class Node:
         With None the node only relays. An epoch that fails gives a result with the status "failed". After
         `timeout` seconds this raises TimeoutError; the epoch goes on, as it does after Ctrl-C, and its result
         is dropped. Calls from several threads take turns, and the wait for a turn counts towards `timeout`.
+        An array of float32 comes back as float32, with its rounding added to the bound.
         """
-        numbers = None if reading is None else real_array(reading, "a reading")
+        numbers = None if reading is None else _numbers_of(reading)
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         if not self._turn.acquire(timeout=min(max(0, deadline - time.monotonic()), threading.TIMEOUT_MAX)):
             raise TimeoutError("another thread is still in average(), so this reading was not taken")
         try:
             self._require_open()
-            self._node.submit(None if numbers is None else numbers.ravel().tolist())
+            if numbers is None:
+                self._node.relay()
+            else:
+                self._node.submit(numbers.ravel())
             self._results_due += 1
             while self._results_due:
-                line = self._next_result(deadline)
+                line, long_value = self._next_result(deadline)
                 self._results_due -= 1
             self._has_averaged = True
         finally:
             self._turn.release()
-        return Result._from_json(json.loads(line), None if numbers is None else numbers.shape)
+        shape = None if numbers is None else numbers.shape
+        result = Result._from_json(json.loads(line), shape)
+        if long_value is not None:
+            result = replace(result, value=long_value.reshape(shape or -1))
+        return _in_float32(result) if numbers is not None and numbers.dtype == np.float32 else result
+
+    def filter(self) -> Filter:
+        """The filter in use, which changes if the fleet was deployed with `--tune`."""
+        self._require_open()
+        return Filter._wrap(self._node.filter())
 
     def status(self) -> Mapping[str, Any]:
         """What `starling-node --status` prints: the epoch, the neighbours' states and the counters."""
@@ -117,14 +133,14 @@ class Node:
             _end_thread_at_exit()
             raise ValueError("the node is closed")
 
-    def _next_result(self, deadline: float) -> str:
+    def _next_result(self, deadline: float) -> tuple[str, Floats | None]:
         while True:
             ended = self._node.done()
-            line = self._node.next_result(min(SIGNAL_PERIOD, max(0, deadline - time.monotonic())))
+            answer = self._node.next_result(min(SIGNAL_PERIOD, max(0, deadline - time.monotonic())))
             _end_thread_at_exit()
             self._pass_on_log()
-            if line is not None:
-                return line
+            if answer is not None:
+                return answer
             if ended:
                 raise RuntimeError("the node has stopped")
             if time.monotonic() >= deadline:
@@ -138,6 +154,23 @@ class Node:
     def _pass_on_log(self) -> None:
         for line in self._node.take_log():
             _log.warning("%s: %s", self.name, line)
+
+
+def _numbers_of(reading: ArrayLike) -> NDArray[np.floating[Any]]:
+    array = np.asarray(reading) if hasattr(reading, "__array__") and not np.ma.is_masked(reading) else None
+    return array if array is not None and array.dtype == np.float32 else real_array(reading, "a reading")
+
+
+def _in_float32(result: Result) -> Result:
+    if not isinstance(result.value, np.ndarray):
+        return result
+    # Other nodes may have given doubles that float32 cannot hold.
+    largest = float(np.fmax(np.nanmax(result.value), -np.nanmin(result.value)))
+    if not largest < np.finfo(np.float32).max / 2:
+        return result
+    rounding = float(np.spacing(np.float32(largest))) / 2
+    bound = None if result.bound is None else math.nextafter(result.bound + rounding, math.inf)
+    return replace(result, value=result.value.astype(np.float32), bound=bound)
 
 
 def _end_thread_at_exit() -> None:

@@ -16,13 +16,14 @@ std::string pack_scenario(const Scenario& scenario) {
   job.set_length(static_cast<std::uint32_t>(scenario.epochs[0].length));
   // The binding names every member, so Terms cannot gain one that is left out here.
   const auto& [mode, filter, tolerance, nodes, diameter, hop_bound, quorum, max_rounds, fixed_rounds,
-               relative_tolerance, tune] = scenario.terms;
+               relative_tolerance, tune, whole_length] = scenario.terms;
   wire::Terms& terms = *job.mutable_terms();
   terms.set_weighted(mode == Mode::weighted);
   terms.set_tolerance(tolerance);
   terms.set_hop_bound(hop_bound);
   terms.set_quorum(quorum);
   terms.set_tune(tune);
+  terms.set_whole_length(static_cast<std::uint32_t>(whole_length));
   terms.set_max_rounds(max_rounds);
   if (fixed_rounds) terms.set_fixed_rounds(*fixed_rounds);
   job.set_relative_tolerance(relative_tolerance);
@@ -55,6 +56,7 @@ Scenario unpack_scenario(const std::string& bytes) {
                      .relative_tolerance = job.relative_tolerance()});
   scenario.terms.hop_bound = terms.hop_bound();
   scenario.terms.tune = terms.tune();
+  scenario.terms.whole_length = terms.whole_length();
   if (terms.has_fixed_rounds()) scenario.terms.fixed_rounds = terms.fixed_rounds();
   scenario.timeout = std::chrono::milliseconds(job.timeout_ms());
   scenario.startup_wait = std::chrono::milliseconds(job.startup_wait_ms());

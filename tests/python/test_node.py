@@ -188,12 +188,65 @@ def test_a_node_that_is_alone_closes_and_frees_its_port(fleet):
         node.average(1, timeout=0)
 
 
+def average_together(configs, readings):
+    def take_part(config, own):
+        with starling.Node(config) as node:
+            return [node.average(reading, PATIENCE) for reading in own]
+
+    with ThreadPoolExecutor(len(configs)) as pool:
+        return list(pool.map(take_part, configs, readings))
+
+
+def test_long_arrays_keep_their_shape_and_type_and_a_true_bound(fleet):
+    arrays = np.random.default_rng(1).normal(100, size=(2, 300, 101))
+    singles = arrays.astype(np.float32)
+    readings = [[arrays[0], singles[0]], [arrays[1].T.copy().T, singles[1]], [None, None]]
+    first, second, relayed = average_together(fleet, readings)
+    for result, given in zip(first, (arrays, singles)):
+        assert (result.status, result.value.shape, result.value.dtype) == (
+            "converged",
+            (300, 101),
+            given.dtype,
+        )
+        assert np.abs(result.value - given.mean(axis=0, dtype=np.longdouble)).max() <= result.bound
+        assert (result.details["value"], result.details["length"]) == (None, 30300)
+    assert first[0].bound <= 1e-9 < first[1].bound < 1e-5
+    assert np.array_equal(first[1].value, second[1].value)
+    assert np.array_equal(first[0].value.ravel(), relayed[0].value)
+
+
+def test_a_fleet_that_tunes_shows_its_filter_and_saves_it(programs, examples, fleet, tmp_path):
+    deploy = ["deploy", examples / "three-hosts/links.csv", "--hosts", tmp_path / "hosts.csv"]
+    programs.output(*deploy, "-o", tmp_path / "fleet", "--tune")
+    with ThreadPoolExecutor() as pool, ExitStack() as stack:
+        nodes = [stack.enter_context(starling.Node(config)) for config in fleet]
+        assert nodes[0].filter().degree == 1 and nodes[0].status()["tuning"]["tuned_time"] is None
+        before = list(pool.map(lambda node, reading: node.average(reading, PATIENCE), nodes, [1, 2, 6]))
+        deadline = time.monotonic() + PATIENCE
+        while any(node.status()["tuning"]["tuned_time"] is None for node in nodes):
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        after = list(pool.map(lambda node, reading: node.average(reading, PATIENCE), nodes, [1, 2, 6]))
+        assert after[0].value == pytest.approx(3) and 2 * after[0].rounds < before[0].rounds
+        degree = nodes[1].filter().degree
+        assert degree == after[0].details["degree"] == nodes[0].status()["tuning"]["degree"]
+        assert f'starling_filter_degree{{node="attic"}} {degree}\n' in programs.output(
+            "node", fleet[0], "--prometheus"
+        )
+        programs.output("node", fleet[0], "--save-filter", tmp_path / "tuned.json")
+    again = starling.simulate(deploy[1], [1, 2, 6], filter=tmp_path / "tuned.json")
+    assert again.filter.degree == degree and again.rounds == after[0].rounds
+    assert "too small" in programs.refusal(
+        "deploy", "--radio", "--nodes", 3, "--tune", "-o", tmp_path / "air"
+    )
+
+
 def test_bad_readings_and_configurations_are_refused(programs, fleet, tmp_path):
     with starling.Node(fleet[0]) as node:
         for reading, message in [
             ([], "empty"),
             ([np.inf], "not finite"),
-            (np.ones(4097), "limit"),
+            (np.zeros(2**27 + 1, np.float32), "limit"),
             ("1", "text"),
         ]:
             with pytest.raises(ValueError, match=message):

@@ -1,6 +1,6 @@
 starling_test(unicast
   SOURCES arithmetic_test.cpp contact_test.cpp core_test.cpp fault_schedule.cpp health_test.cpp
-          older_neighbour_test.cpp recovery_test.cpp rejoining_test.cpp schedules_test.cpp tuning_test.cpp
+          long_vector_test.cpp older_neighbour_test.cpp recovery_test.cpp rejoining_test.cpp schedules_test.cpp tuning_test.cpp
           witness.cpp
   LIBRARIES sim_fixtures starling::wire
   PROGRAMS starling-node

@@ -122,6 +122,34 @@ void add_tuning(Random& random, FaultSchedule& schedule) {
   if (random.below(2) == 0) schedule.faults.restarts[victim] = Time(random.below(3 * kTimeout.count()));
 }
 
+/// Pieces of 2 to 6 numbers, up to 20 of them, and a crash among them or as the last ones end.
+void add_long_vectors(Random& random, FaultSchedule& schedule) {
+  Scenario& scenario = schedule.scenario;
+  scenario.terms.whole_length = 1 + random.below(3);
+  const std::size_t length = 4 + random.below(20 * scenario.terms.whole_length + 18);
+  for (Readings& epoch : scenario.epochs) {
+    epoch.length = length;
+    for (std::vector<double>& value : epoch.values) {
+      while (!value.empty() && value.size() < length) value.push_back(value[0] + 100 * random.uniform());
+    }
+  }
+  if (scenario.terms.tune || scenario.kills.size() + 2 > scenario.graph.size() || random.below(3) == 0)
+    return;
+
+  const auto victim = static_cast<NodeId>(random.below(scenario.graph.size()));
+  const std::uint64_t moment = random.below(3);
+  schedule.faults.fatal = [=, left = random.below(2000)](NodeId sender, std::string_view bytes) mutable {
+    wire::Message message;
+    if (sender != victim || !message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size())))
+      return false;
+    const std::array moments{message.lane() > 1 && left-- == 0,      // among the pieces
+                             message.status().outcome().tag() != 0,  // when it alone may have the value
+                             message.has_part()};                    // while it hands that on
+    return moments.at(moment);
+  };
+  if (random.below(2) == 0) schedule.faults.restarts[victim] = Time(random.below(3 * kTimeout.count()));
+}
+
 /// A fault that outlasts what the protocol rides out: a node gone, or with `other` a link gone.
 struct Loss {
   NodeId node;
@@ -203,9 +231,9 @@ std::string check_answer(const Scenario& scenario, const Result& result, const W
 }
 
 /// With tuning, timing decides which epoch is the first with a new filter, and so the bits from epoch 1 on.
-bool same_answer(Result result, const Result& undisturbed, const Terms& terms) {
+bool same_answer(Result result, Result undisturbed, const Terms& terms) {
   if (terms.tune && result.epoch > 0) return result.status == undisturbed.status;
-  if (terms.tune) result.degree = result.tuning_rounds = result.tuning_bytes = 0;
+  if (terms.tune) result.degree = undisturbed.degree = 0;
   return result == undisturbed;
 }
 
@@ -251,6 +279,7 @@ FaultSchedule make_schedule(std::uint64_t seed) {
     scenario.terms.quorum = nodes / 2 + 1 + random.below(1 + (nodes - 1) / 4);
   if (random.below(8) == 0) scenario.terms.relative_tolerance = 1e-8;
   if (seed % 3 == 2) add_tuning(random, schedule);
+  if (seed % 11 == 7) add_long_vectors(random, schedule);
   return schedule;
 }
 
@@ -273,7 +302,10 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
   trial.violation = witness.mixed_filters();
   trial.changes = witness.changes();
   const bool only_crashes = losses.size() == run.crashed.size() && trial.survivable;
-  const Run undisturbed = trial.harmless ? run_lockstep(scenario) : Run{};
+  const bool in_pieces = scenario.epochs[0].length > scenario.terms.whole_length;
+  const Run undisturbed = !trial.harmless ? Run{}
+                          : in_pieces     ? run_virtual(scenario, {})
+                                          : run_lockstep(scenario);
 
   for (NodeId node = 0; node < run.results.size(); ++node) {
     std::size_t values = 0;
@@ -292,6 +324,7 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
                         result.missing.size(), result.reason));
       if (!result.has_bound()) continue;
       ++values;
+      trial.long_after_death += in_pieces && !result.missing.empty();
       trial.with_relays += truth.readings + result.missing.size() < scenario.graph.size();
       trial.by_quorum += needs_quorum(scenario, result);
       trial.reweighted += truth.reweighted;

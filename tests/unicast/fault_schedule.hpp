@@ -22,9 +22,10 @@ struct Trial {
   std::size_t values = 0;
   /// Of those values, how many show that a rarer case was met.
   std::size_t with_relays = 0;
-  std::size_t by_quorum = 0;   ///< Which only the quorum allowed.
-  std::size_t reweighted = 0;  ///< In weighted mode, after a link between two participants was lost.
-  std::size_t rejoined = 0;    ///< In weighted mode, at a node that had restarted.
+  std::size_t by_quorum = 0;         ///< Which only the quorum allowed.
+  std::size_t reweighted = 0;        ///< In weighted mode, after a link between two participants was lost.
+  std::size_t rejoined = 0;          ///< In weighted mode, at a node that had restarted.
+  std::size_t long_after_death = 0;  ///< In pieces, with a node missing.
   FilterChanges changes;
 };
 

@@ -46,6 +46,7 @@ TEST_SUITE("schedules") {
       sum.by_quorum += trial.by_quorum;
       sum.reweighted += trial.reweighted;
       sum.rejoined += trial.rejoined;
+      sum.long_after_death += trial.long_after_death;
       sum.changes.tuned += trial.changes.tuned;
       sum.changes.contested += trial.changes.contested;
       if (trial.survivable && !trial.all_had_values) without += fmt::format(" {}", seed);
@@ -59,9 +60,10 @@ TEST_SUITE("schedules") {
         sum.with_relays, sum.by_quorum, sum.reweighted, sum.rejoined);
     fmt::print("attempts with a tuned filter: {}; begun with two filters: {}\n", sum.changes.tuned,
                sum.changes.contested);
+    fmt::print("values in pieces, with a node missing: {}\n", sum.long_after_death);
     if (count >= kUsualCount) {
       CHECK(std::min({sum.with_relays, sum.by_quorum, sum.reweighted, sum.rejoined}) > 0);
-      CHECK(std::min(sum.changes.tuned, sum.changes.contested) > 0);
+      CHECK(std::min({sum.changes.tuned, sum.changes.contested, sum.long_after_death}) > 0);
     }
     CHECK(survivable > count / 3);
     CHECK(100 * with_values >= 99 * survivable);

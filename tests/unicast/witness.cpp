@@ -21,7 +21,7 @@ void Witness::note(const wire::Message& message) {
   if (status.counts_you()) {
     counted_[status.epoch()][status.attempt()].emplace(message.sender(), status.terms().your_index());
     attempts_[{status.epoch(), status.attempt()}].stated.insert(status.attempt_setting());
-  } else if (!message.has_status() && message.lane() == 0) {
+  } else if (!message.has_status() && message.lane() == 0 && !message.has_part()) {
     Attempt& attempt = attempts_[{message.epoch(), message.attempt()}];
     if (attempt.used.emplace(message.sender(), message.setting()).first->second != message.setting())
       node_changed_setting_ = true;

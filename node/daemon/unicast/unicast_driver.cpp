@@ -49,12 +49,14 @@ class UnicastDriver final : public Driver, private Transport {
   std::uint64_t epoch() const override { return core_.epoch(); }
   bool ready() const override { return core_.ready(); }
   void submit(std::span<const double> reading) override { core_.submit(reading); }
+  void hand_over(std::vector<double>&& reading) override { core_.hand_over(std::move(reading)); }
+  bool takes_fresher() const override { return core_.takes_fresher(); }
   bool awaited() const override { return core_.awaited(); }
   bool behind() const override { return core_.behind(); }
   void catch_up() override { core_.catch_up(); }
   bool has_joined() const override {
     const std::vector<Health::Peer> peers = core_.health().neighbours;
-    return peers.empty() ||
+    return peers.empty() || config_.core.terms.fixed_rounds ||
            std::ranges::any_of(peers, [](const Health::Peer& peer) { return peer.state != "unheard"; });
   }
   void close() override { core_.close(); }
@@ -71,7 +73,13 @@ class UnicastDriver final : public Driver, private Transport {
       tuned_time_ = std::chrono::system_clock::now();
     std::vector<Record> records;
     for (Result& result : core_.take_results()) {
-      records.push_back({.result = std::move(result), .messages = core_.counters().sent()});
+      Record& record = records.emplace_back();
+      if (result.value.size() > kMaxReadingLength) {
+        record.long_length = result.value.size();
+        record.long_value = std::make_shared<std::vector<double>>(std::exchange(result.value, {}));
+      }
+      record.result = std::move(result);
+      record.messages = core_.counters().sent();
     }
     return records;
   }

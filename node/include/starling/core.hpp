@@ -13,7 +13,9 @@
 
 namespace starling {
 
+/// The longest reading that travels whole, and the longest of all, which travels in pieces.
 inline constexpr std::size_t kMaxReadingLength = 4096;
+inline constexpr std::size_t kMaxVectorLength = std::size_t{1} << 27;
 inline constexpr double kMaxReadingMagnitude = 1e100;
 inline constexpr std::uint32_t kMaxCoreNodes = 65536;
 /// No core sends a longer message, and none accepts one.
@@ -37,6 +39,11 @@ struct Terms {
   double relative_tolerance = 0;
   /// The nodes find a filter of their own, and another when the network has changed. `filter` is the first.
   bool tune = false;
+  /// Longer readings travel in pieces, of up to twice this. Less makes the messages smaller.
+  std::size_t whole_length = kMaxReadingLength;
+
+  /// Pieces need the stopping rule.
+  std::size_t longest_reading() const { return fixed_rounds ? whole_length : kMaxVectorLength; }
 };
 
 struct Neighbour {
@@ -154,9 +161,13 @@ class Core {
   std::uint64_t epoch() const;
   /// Whether the core takes a reading now.
   bool ready() const;
-  /// Starts the next epoch; needs `ready()`. An empty reading makes the node a relay, and so does an
-  /// unusable one, with a log line.
+  /// Starts the next epoch; needs `ready()` or `takes_fresher()`. An empty reading makes the node a relay,
+  /// and so does an unusable one, with a log line.
   void submit(std::span<const double> reading);
+  /// The same without a copy.
+  void hand_over(std::vector<double> reading);
+  /// The node has just started and its reading has gone nowhere yet, so `submit` may replace it.
+  bool takes_fresher() const;
   /// A neighbour has started the epoch for which this core needs a reading, or a later one.
   bool awaited() const;
   /// The network has gone on without this node. Each reading now fails its epoch at once, which keeps a
