@@ -6,8 +6,8 @@ add_subdirectory(timed)
 
 starling_library(engines
   FOLDERS engines
-  SOURCES results/epoch_table.cpp results/summary.cpp results/truth.cpp
-  PUBLIC starling::averaging_host starling::medium starling::node_config
+  SOURCES results/epoch_table.cpp results/summary.cpp results/timed_summary.cpp results/truth.cpp
+  PUBLIC starling::averaging_host starling::medium starling::node_config starling::timed_plan
   PRIVATE nlohmann_json::nlohmann_json)
 
 starling_messages(rank_messages sim/cluster/messages starling::wire)
@@ -22,7 +22,7 @@ target_compile_options(starling_ranks PRIVATE -O1)  # it only sets up the run
 
 starling_library(simulation
   SOURCES given_readings.cpp method_choice.cpp option_table.cpp options.cpp results/epoch_charts.cpp results/report.cpp
-          simulation.cpp
+          simulation.cpp timed_options.cpp
   PUBLIC starling::engines
   PRIVATE starling::designer starling::report)
 

@@ -10,7 +10,15 @@ namespace starling {
 /// A flag of starling-sim, which with underscores is also a keyword of Python's `simulate`.
 struct SimOption {
   /// What must hold for it to be given; these add up.
-  enum Needs : std::uint8_t { kNothing = 0, kRadio = 1, kNoRadio = 2, kMemory = 4, kProcess = 8 };
+  enum Needs : std::uint8_t {
+    kNothing = 0,
+    kRadio = 1,
+    kNoRadio = 2,
+    kMemory = 4,
+    kProcess = 8,
+    kTimed = 16,
+    kNoTimed = 32
+  };
   template <class... Value>
   using MemberOf = std::variant<Value SimOptions::*...>;
 

@@ -12,6 +12,7 @@
 #include "sim/engines/machine.hpp"
 #include "sim/method_choice.hpp"
 #include "sim/option_table.hpp"
+#include "sim/timed_options.hpp"
 
 namespace starling {
 namespace {
@@ -55,16 +56,21 @@ double chance(std::string_view flag, std::optional<double> value) {
   return value.value_or(0);
 }
 
-void add_kill(Scenario& scenario, std::string_view text) {
-  const std::size_t at = text.rfind('@');
-  const auto round =
-      at == std::string_view::npos ? std::nullopt : parse_number<std::uint64_t>(text.substr(at + 1));
-  if (!round) throw InputError(fmt::format("--kill takes NODE@ROUND, not '{}'", text));
-  const std::optional<NodeId> node = find_node(scenario.graph, text.substr(0, at));
-  if (!node) throw InputError(fmt::format("--kill: there is no node '{}'", text.substr(0, at)));
-  if (!scenario.kills.emplace(*node, *round).second) {
-    throw InputError(fmt::format("--kill names node '{}' twice", text.substr(0, at)));
+/// The values of a flag that takes NODE@`unit`.
+std::map<NodeId, std::uint64_t> parse_moments(const Graph& graph, const std::vector<std::string>& texts,
+                                              std::string_view flag, std::string_view unit) {
+  std::map<NodeId, std::uint64_t> moments;
+  for (const std::string_view text : texts) {
+    const std::size_t at = text.rfind('@');
+    const auto moment =
+        at == std::string_view::npos ? std::nullopt : parse_number<std::uint64_t>(text.substr(at + 1));
+    if (!moment) throw InputError(fmt::format("{} takes NODE@{}, not '{}'", flag, unit, text));
+    const std::optional<NodeId> node = find_node(graph, text.substr(0, at));
+    if (!node) throw InputError(fmt::format("{}: there is no node '{}'", flag, text.substr(0, at)));
+    if (!moments.emplace(*node, *moment).second)
+      throw InputError(fmt::format("{} names node '{}' twice", flag, text.substr(0, at)));
   }
+  return moments;
 }
 
 /// Names may hold commas themselves, so each is tried as the divide.
@@ -185,7 +191,12 @@ Scenario SimOptions::scenario(Graph graph) const {
   std::vector<Readings> rows = epochs_for(*this, graph);
   Scenario scenario(std::move(graph), std::move(rows), terms);
   if (radio) add_radio(*this, scenario);
-  for (const std::string& kill : kills) add_kill(scenario, kill);
+  scenario.kills = parse_moments(scenario.graph, kills, "--kill", "ROUND");
+  scenario.joins = parse_moments(scenario.graph, joins, "--join", "SLOT");
+  if (is_timed()) {
+    add_timed(*this, scenario);
+    return scenario;
+  }
   if (hop_bound) scenario.terms.hop_bound = narrow(*hop_bound);
   if (quorum) scenario.terms.quorum = narrow(*quorum);
   if (timeout) {

@@ -36,6 +36,12 @@ struct SimOptions {
   std::optional<double> slot, burst, trace;
   std::string trace_file;  ///< The k7 file that `trace` plays.
 
+  // For the timed method:
+  std::optional<double> period, window, drift, speed, battery_mah, awake_ma, asleep_ma;
+  std::optional<std::uint64_t> min_readings;
+  std::vector<std::string> joins;
+
+  bool is_timed() const { return method == "timed"; }
   /// Otherwise they are random.
   bool has_readings() const { return readings || values || series; }
 

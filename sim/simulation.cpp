@@ -5,7 +5,9 @@
 #include "sim/engines/lockstep.hpp"
 #include "sim/engines/machine.hpp"
 #include "sim/engines/radio_network.hpp"
+#include "sim/engines/timed_network.hpp"
 #include "sim/method_choice.hpp"
+#include "sim/timed_options.hpp"
 
 namespace starling {
 namespace {
@@ -29,7 +31,7 @@ Run run_engine(const Scenario& scenario, const SimOptions& options, const SimHoo
   const LogSink log = [&](NodeId node, std::chrono::milliseconds time, std::string_view line) {
     fmt::print(stderr, "{:.3f} s, node {}: {}\n", time.count() / 1e3, scenario.graph.name(node), line);
   };
-  const auto engine = scenario.radio ? run_radio : run_virtual;
+  const auto engine = options.is_timed() ? run_timed : scenario.radio ? run_radio : run_virtual;
   return engine(scenario, *faults, options.verbose ? log : nullptr, hooks.checkpoint, hooks.progress);
 }
 
@@ -46,7 +48,11 @@ Simulation simulate(const Network& network, const SimOptions& options, const Sim
         fmt::format("left out {} of the drawn nodes, which lie outside its largest component", draw.dropped));
   Scenario scenario = options.scenario(std::move(draw.graph));
   hooks.tell(scenario.epochs[0].notes);
-  choose_method(network, options, hooks, scenario);
+  if (options.is_timed()) {
+    plan_timed(network, options, hooks, scenario);
+  } else {
+    choose_method(network, options, hooks, scenario);
+  }
 
   hooks.begin("starting the nodes");
   const auto start = std::chrono::steady_clock::now();

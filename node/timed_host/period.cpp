@@ -87,21 +87,29 @@ std::string numbers_json(const std::vector<double>& numbers) {
          ']';
 }
 
-std::string Period::json() const {
+std::string Period::json(const std::function<std::string(std::uint32_t)>& name) const {
   std::string members;
   for (const Peer& peer : peers) {
     if (peer.part == Part::member)
-      members +=
-          fmt::format(R"({}"{}":{})", members.empty() ? "" : ",", peer.index, numbers_json(peer.reading));
+      members += fmt::format("{}{}:{}", members.empty() ? "" : ",",
+                             name ? name(peer.index) : quote(std::to_string(peer.index)),
+                             numbers_json(peer.reading));
   }
   std::string text = fmt::format(R"(,"members":{{{}}})", members);
-  const auto add = [&](std::string_view name, auto field) {
-    text += fmt::format(R"(,"{}":{})", name, head.failed ? "null" : numbers_json(each(field)));
+  const auto add = [&](std::string_view key, auto field) {
+    text += fmt::format(R"(,"{}":{})", key, head.failed ? "null" : numbers_json(each(field)));
+  };
+  const auto add_whose = [&](std::string_view key, auto field) {
+    if (!name || head.failed) return add(key, field);
+    const auto whose = [&](const Statistics& number) {
+      return number.count == 0 ? "null" : name(number.*field);
+    };
+    text += fmt::format(R"(,"{}":[{}])", key, joined(statistics, whose));
   };
   add("minimum", &Statistics::minimum);
   add("maximum", &Statistics::maximum);
-  add("minimum_at", &Statistics::minimum_at);
-  add("maximum_at", &Statistics::maximum_at);
+  add_whose("minimum_at", &Statistics::minimum_at);
+  add_whose("maximum_at", &Statistics::maximum_at);
   add("median", &Statistics::median);
   add("sum", &Statistics::sum);
   add("deviation", &Statistics::deviation);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <limits>
 #include <optional>
 #include <starling/core.hpp>
@@ -45,8 +46,10 @@ struct Period {
       numbers.push_back(of.count == 0 ? std::numeric_limits<double>::quiet_NaN() : of.*field);
     return numbers;
   }
-  /// Further members of a result's JSON object, each after a comma.
-  std::string json() const;
+  /// Further members of a result's JSON object, each after a comma. `name` gives a node as a JSON string;
+  /// without it
+  /// nodes go by their index.
+  std::string json(const std::function<std::string(std::uint32_t)>& name = {}) const;
 
   timed::Result head;
   std::vector<Peer> peers;                    ///< By rising index.

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <starling/error.hpp>
 
 #include "network/files/text/words.hpp"
@@ -33,16 +34,20 @@ SimOptions simulator_options(const LoadedNetwork& loaded, const Keywords& keywor
 
 /// `rows` has a reading for each node that is `present`.
 Readings epoch_of(const Graph& graph, std::span<const double> rows, std::span<const bool> present,
-                  Mode mode) {
+                  const SimOptions& options) {
   Readings readings{.length = rows.size() / std::count(present.begin(), present.end(), true)};
   readings.values.resize(graph.size());
   for (NodeId node = 0; node < graph.size(); ++node) {
     if (present[node]) {
-      if (const std::string problem = reading_problem(rows.first(readings.length)); !problem.empty())
+      std::vector<double> numbers(rows.begin(), rows.begin() + readings.length);
+      if (options.is_timed())
+        std::replace_if(
+            numbers.begin(), numbers.end(), [](double x) { return std::isnan(x); }, 0);
+      if (const std::string problem = reading_problem(numbers); !problem.empty())
         throw InputError(fmt::format("the reading of node {} {}", in_quotes(graph.name(node)), problem));
       readings.values[node].assign(rows.begin(), rows.begin() + readings.length);
       rows = rows.subspan(readings.length);
-    } else if (mode != Mode::exact) {
+    } else if (parse_mode(options.mode) != Mode::exact) {
       throw InputError(
           fmt::format("node {} has no reading; relays need exact mode", in_quotes(graph.name(node))));
     }
@@ -51,14 +56,15 @@ Readings epoch_of(const Graph& graph, std::span<const double> rows, std::span<co
 }
 
 /// Calls Readings.arrange of _readings.py.
-std::vector<Readings> arranged_readings(const py::object& arrange, const Graph& graph, Mode mode) {
+std::vector<Readings> arranged_readings(const py::object& arrange, const Graph& graph,
+                                        const SimOptions& options) {
   const WithGil gil;
   py::list names;
   for (NodeId node = 0; node < graph.size(); ++node) names.append(python_text(graph.name(node)));
   std::vector<Readings> epochs;
   for (const auto& [rows, present] : arrange(names).cast<std::vector<std::pair<py::object, py::object>>>())
     epochs.push_back(
-        epoch_of(graph, ArrayView<double>(rows).elements(), ArrayView<bool>(present).elements(), mode));
+        epoch_of(graph, ArrayView<double>(rows).elements(), ArrayView<bool>(present).elements(), options));
   return epochs;
 }
 
@@ -82,7 +88,7 @@ Outcome run_simulation(const SharedNetwork& loaded, const Filter* filter, const 
     notes.insert(notes.end(), more.begin(), more.end());
   };
   if (!arrange.is_none()) {
-    options.readings = [&](const Graph& graph) { return arranged_readings(arrange, graph, mode); };
+    options.readings = [&](const Graph& graph) { return arranged_readings(arrange, graph, options); };
   }
 
   const WithoutGil others_may_run;

@@ -40,9 +40,14 @@ class Simulation(Reported):
         self.error: float | None = self.details["error"]
         #: The one that ran.
         self.filter = Filter._wrap(run.filter)
-        #: On a radio: "gather" or "filter", and the slots that each epoch took. Otherwise None.
+        #: On a radio: "gather", "filter" or "timed", and the slots that each epoch took. Otherwise None.
         self.method: str | None = self.details.get("method")
         self.slots = [epoch.details["slots"] for epoch in self.epochs] if self.method else None
+        #: For the timed method, else None: the share of the results that held every running node, the greatest
+        #: share of the time for which a radio was on, and the life of that node's battery.
+        self.complete: float | None = self.details.get("complete")
+        self.radio_on: float | None = self.details.get("radio_on")
+        self.battery_days: float | None = self.details.get("battery_days")
         self.notes = logged(run.notes)
 
     @cached_property
@@ -71,6 +76,7 @@ def simulate(
     missing: str | float | Iterable[str | float] = (),
     mode: Mode | None = None,
     kill: Mapping[Any, int] | None = None,
+    join: Mapping[Any, int] | None = None,
     partition: Iterable[tuple[Hashable, Hashable, float, float]] = (),
     radio: bool | None = None,
     **flags: Any,
@@ -81,8 +87,9 @@ def simulate(
     nodes, a mapping or a path; without it the readings are random. `series` has the same for each of many
     epochs. `filter` is designed first if it is "auto" and the nodes do not `tune`; None is the plain
     iteration. `mode` is by default the filter's.
-    `kill` maps a node to the round after which it dies, and a `partition` is (from, to, start,
-    end). `where` maps a file's column to the value, or values, of the rows to read. `flags` are the keywords
+    `kill` maps a node to the round after which it dies, `join` to the slot in which a timed one starts, and a
+    `partition` is (from, to, start, end). With the timed method, NaN is a number that a reading lacks.
+    `where` maps a file's column to the value, or values, of the rows to read. `flags` are the keywords
     of `Network`, and these flags of `starling-sim`:
     """
     options = {keyword: flags.pop(keyword) for keyword in _native.SIMULATOR_OPTIONS if keyword in flags}
@@ -92,6 +99,8 @@ def simulate(
         raise ValueError("--rounds runs one epoch, so it takes no --series")
     if kill is not None and not isinstance(kill, Mapping):
         raise ValueError(f"kill maps each node to its last round, as in {{3: 10}}, and cannot be {kill!r}")
+    if join is not None and not isinstance(join, Mapping):
+        raise ValueError(f"join maps each node to its first slot, as in {{3: 10}}, and cannot be {join!r}")
     partition = list(partition)
     for cut in partition:
         if not isinstance(cut, (tuple, list)) or len(cut) != 4:
@@ -105,6 +114,7 @@ def simulate(
         engine=engine,
         mode=mode or (chosen and chosen.mode),
         kill=[f"{name(node)}@{last_round}" for node, last_round in (kill or {}).items()],
+        join=[f"{name(node)}@{slot}" for node, slot in (join or {}).items()],
         partition=[f"{name(sender)},{name(to)}@{start:f}-{end:f}" for sender, to, start, end in partition],
         where=(
             [f"{column}={value}" for column, wanted in where.items() for value in _texts(wanted)]

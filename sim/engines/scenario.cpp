@@ -39,9 +39,15 @@ CoreOptions Scenario::options_for(NodeId node) const {
 }
 
 NodeConfig Scenario::radio_bundle() const {
-  return {
+  NodeConfig bundle{
       .core = {.terms = terms, .length = epochs[0].length, .timeout = timeout, .startup_wait = startup_wait},
       .radio = radio->config};
+  bundle.timed = radio->timed;
+  return bundle;
+}
+
+double Scenario::drift_of(NodeId node) const {
+  return 1e-6 * radio->drift_ppm * (2 * Random(Random::derive(radio->medium.seed, node)).uniform() - 1);
 }
 
 LinkModel Scenario::radio_links() const {

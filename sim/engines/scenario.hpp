@@ -11,7 +11,9 @@
 
 #include "network/files/readings.hpp"
 #include "node/config/config.hpp"
+#include "node/timed_host/period.hpp"
 #include "sim/medium/medium.hpp"
+#include "sim/timed/plan.hpp"
 
 namespace starling {
 
@@ -23,6 +25,11 @@ struct Radio {
   MediumOptions medium;
   std::string reason;                   ///< Why this method was picked; empty if the user named it.
   std::uint64_t max_slots = 1'000'000;  ///< The memory engine gives up on an epoch after this many.
+
+  // For the timed method:
+  std::optional<TimedConfig> timed;
+  double drift_ppm = 0;  ///< The nodes' clocks are off by up to this much.
+  Battery battery;
 
   bool uses_filter() const { return traits(config.method).uses_filter; }
 };
@@ -38,6 +45,8 @@ struct Scenario {
   NodeConfig radio_bundle() const;
   /// The graph with each link's chance of delivery.
   LinkModel radio_links() const;
+  /// That node's clock counts 1 + this many seconds in a second.
+  double drift_of(NodeId node) const;
 
   Graph graph;
   Graph listeners;  ///< The graph reversed.
@@ -45,6 +54,7 @@ struct Scenario {
   Terms terms;
   std::chrono::milliseconds timeout, startup_wait;
   std::map<NodeId, std::uint64_t> kills;  ///< The round, or on a radio the slot, at which a node crashes.
+  std::map<NodeId, std::uint64_t> joins;  ///< For the timed method: the slot at which it is switched on.
   std::optional<Radio> radio;             ///< Unset: the unicast protocol.
 };
 
@@ -73,6 +83,10 @@ struct Run {
   std::vector<std::uint64_t> slots;  ///< By epoch, up to its last result. Empty when the radio has no slots.
   /// By node and epoch: the sources that it chose, if it ran a filter.
   std::map<std::pair<NodeId, std::uint64_t>, std::vector<NodeId>> sources;
+
+  // For the timed method:
+  std::vector<std::vector<std::shared_ptr<const Period>>> periods;  ///< One for each of `results`.
+  std::vector<double> radio_on;  ///< By node: the share of the time, once it is running.
 
   /// The links that `members` chose for an epoch; members[i] becomes node i. Unset unless all have said, and
   /// the links join them and no others.

@@ -9,6 +9,7 @@
 #include "base/quote.hpp"
 #include "sim/results/digits.hpp"
 #include "sim/results/epoch_table.hpp"
+#include "sim/results/timed_summary.hpp"
 #include "sim/results/truth.hpp"
 
 namespace starling {
@@ -35,7 +36,9 @@ double peak_bytes() {
 }
 
 std::string json_list(const std::vector<double>& values) {
-  return values.empty() ? "null" : fmt::format("[{}]", fmt::join(values, ","));
+  std::string text;
+  for (const double value : values) text += std::isnan(value) ? ",null" : fmt::format(",{}", value);
+  return text.empty() ? "null" : '[' + text.substr(1) + ']';
 }
 
 template <class Number>
@@ -155,9 +158,10 @@ std::string radio_fields(const Graph& graph, const Radio& radio, const Run& run)
 Summary summarize(const Scenario& scenario, const Run& run) {
   Summary summary{.epochs = std::vector<EpochSummary>(scenario.epochs.size()), .status = Status::stopped};
   Truth truth(scenario, run);
+  const bool timed = scenario.radio && scenario.radio->timed;
   for (const std::vector<Result>& results : run.results) {
     for (const Result& result : results) {
-      const std::optional<double> error = truth.error(result);
+      const std::optional<double> error = timed ? std::nullopt : truth.error(result);
       if (error && breaks_promise(scenario, result, *error, truth)) ++summary.outside_bound;
       if (result.epoch >= summary.epochs.size()) continue;  // a restarted node that found the run over
 
@@ -172,10 +176,11 @@ Summary summarize(const Scenario& scenario, const Run& run) {
     epoch.worst.epoch = i;
     if (i < run.slots.size()) epoch.slots = run.slots[i];
     if (gravity(epoch.worst.status) > gravity(summary.status)) summary.status = epoch.worst.status;
-    if (epoch.worst.status == Status::failed) continue;
+    if (timed || epoch.worst.status == Status::failed) continue;
     if (const auto& average = truth.average(i, epoch.worst.missing))
       epoch.truth.emplace(average->value.begin(), average->value.end());
   }
+  if (timed) judge_timed(scenario, run, summary);
   return summary;
 }
 
@@ -208,6 +213,8 @@ Table summary_rows(const Scenario& scenario, const Run& run, const Summary& summ
   } else {
     std::ranges::move(series_overview(summary), std::back_inserter(rows));
   }
+  if (scenario.radio && scenario.radio->timed)
+    std::ranges::move(timed_rows(scenario, summary), std::back_inserter(rows));
   if (terms.tune) add_row(rows, "tuning", tuning_text(run, summary));
   if (summary.outside_bound > 0)
     add_row(rows, "WRONG", fmt::format("{} results lie outside their bound", summary.outside_bound));
@@ -238,6 +245,7 @@ std::string summary_json(const Scenario& scenario, const Run& run, const Summary
   std::optional<double> error;
   std::string reason;
   std::vector<std::string> epochs;
+  const auto name = [&](std::uint32_t node) { return quote(graph.name(node)); };
   for (const EpochSummary& epoch : summary.epochs) {
     rounds = std::max(rounds, epoch.rounds);
     error = std::max(error, epoch.error);
@@ -249,6 +257,9 @@ std::string summary_json(const Scenario& scenario, const Run& run, const Summary
         scenario.terms.tune ? epoch.worst.degree : scenario.terms.filter.degree(),
         epoch.worst.filter_abandoned, json_list(epoch.truth.value_or(std::vector<double>())),
         json_number(epoch.error), scenario.radio ? R"(,"slots":)" + json_number(epoch.slots) : ""));
+    if (!epoch.complete) continue;
+    epochs.back().insert(epochs.back().size() - 1, fmt::format(R"(,"complete":{}{})", *epoch.complete,
+                                                               epoch.period ? epoch.period->json(name) : ""));
   }
   const TuningCost tuning(run);
   std::string text = fmt::format(
@@ -261,8 +272,13 @@ std::string summary_json(const Scenario& scenario, const Run& run, const Summary
       json_number(error), summary.outside_bound, run.messages, summary.seconds,
       json_number(run.bytes_per_process), peak_bytes(), tuning.rounds, tuning.bytes,
       fmt::join(quoted_names(graph, run.crashed), ","),
-      scenario.radio ? radio_fields(graph, *scenario.radio, run) : "", fmt::join(epochs, ",\n"));
+      scenario.radio ? timed_fields(scenario, summary) + radio_fields(graph, *scenario.radio, run) : "",
+      fmt::join(epochs, ",\n"));
   std::string_view separator = "\n";
+  // Each result of the timed method lists every node, which would make gigabytes of a long run.
+  constexpr std::size_t kMostMembers = 5'000'000;
+  const bool lists_members =
+      !run.periods.empty() && graph.size() * graph.size() * summary.epochs.size() <= kMostMembers;
   for (NodeId node = 0; node < run.results.size(); ++node) {
     for (const Result& result : run.results[node]) {
       if (result.epoch >= summary.epochs.size()) continue;
@@ -270,6 +286,7 @@ std::string summary_json(const Scenario& scenario, const Run& run, const Summary
                           result_fields(graph, result));
       if (const auto chosen = run.sources.find({node, result.epoch}); chosen != run.sources.end())
         text += fmt::format(R"(,"sources":[{}])", fmt::join(quoted_names(graph, chosen->second), ","));
+      if (lists_members) text += run.periods[node][&result - run.results[node].data()]->json(name);
       text += '}';
     }
   }

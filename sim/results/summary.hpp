@@ -17,6 +17,10 @@ struct EpochSummary {
   std::optional<std::uint64_t> slots;
   std::optional<std::vector<double>> truth;  ///< What `worst` claims to be.
   std::optional<double> error;               ///< The largest of any node, against what that node claims.
+
+  // For the timed method:
+  std::optional<double> complete;  ///< The share of running nodes whose result held all of their readings.
+  std::shared_ptr<const Period> period;  ///< That of `worst`.
 };
 
 struct Summary {
@@ -25,6 +29,7 @@ struct Summary {
   std::size_t outside_bound = 0;   ///< Results that break their promise, or miscount their readings.
   std::string engine;
   double seconds = 0;
+  double radio_on = 0, battery_days = 0;  ///< For the timed method, at the node that is awake the longest.
 
   int exit_status() const { return status == Status::failed || outside_bound > 0 ? 1 : 0; }
 };
