@@ -72,6 +72,18 @@ TEST_CASE("a barred node says so, and comes back once it has been steady") {
   }
 }
 
+TEST_CASE("a rebooted node that has learnt nothing but its bar is not taken to knock") {
+  RadioScenario scenario = small_fleet(radio::Method::gather);
+  scenario.duration = 10 * kMinute;
+  scenario = with_fault(scenario, Fault::reboots);
+  scenario.meddle = [](Slot slot, std::uint32_t to, radio::Datagram& datagram) {
+    constexpr std::size_t kBytesOfBar = 7;
+    return to != 6 || slot < 4 * kMinute || radio::body_of(datagram) != radio::Body::roster ||
+           datagram.roster.entries.size == kBytesOfBar;
+  };
+  CHECK(first_whole_result(run_checked(scenario).lives[0], 4 * kMinute) == kNever);
+}
+
 TEST_CASE("each bar of a twin is four times as long, and no result flips between the two") {
   const RadioScenario scenario = with_fault(small_fleet(radio::Method::gather), Fault::twin);
   std::vector<Slot> bars;
@@ -110,7 +122,7 @@ TEST_CASE("a bar is lifted at once when the majority needs that node") {
 TEST_CASE("a node whose knocks nobody answers, as among older releases, lifts its own bar in the end") {
   RadioScenario scenario = with_fault(small_fleet(radio::Method::gather), Fault::crashes, kMinute);
   scenario.meddle = [](Slot, std::uint32_t, radio::Datagram& datagram) {
-    constexpr std::size_t kKnockBytes = 7;
+    constexpr std::size_t kKnockBytes = 14;
     return radio::body_of(datagram) != radio::Body::roster || datagram.roster.entries.size != kKnockBytes;
   };
   const Slot back = first_whole_result(run_checked(scenario).lives[0], kMinute);

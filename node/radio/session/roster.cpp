@@ -143,14 +143,17 @@ void Roster::tell_gone(Writer& writer) {
 void Roster::tell_knock(Writer& writer) const {
   Gaps gaps(gone_.size());
   write(index_, gaps, writer);
+  write(index_, gaps, writer);
 }
 
 bool Roster::is_knock(std::uint32_t sender, Bytes entries) const {
-  Reader reader(entries);
-  if (!is_barred(sender) || reader.varint() != sender || reader.varint() / 2 != entries_[sender].generation())
-    return false;
-  reader.fixed(Entry::kTagBytes);
-  return !reader.more();
+  std::uint32_t own_bars = 0;
+  return is_barred(sender) &&
+         read_roster(entries, gone_.size(),
+                     [&](std::uint32_t node, Entry entry) {
+                       if (node == sender && entry == entries_[sender]) ++own_bars;
+                     }) &&
+         own_bars == 2;
 }
 
 std::optional<Event> Roster::take_event() {

@@ -49,7 +49,7 @@ class Roster {
   /// Only the gone nodes' entries: one that was merely cut off must come to hear its own.
   void tell_gone(Writer& writer);
 
-  /// A *knock* is a barred node's own entry, alone.
+  /// A *knock* is a barred node's own entry, twice. No other roster holds an entry twice.
   void tell_knock(Writer& writer) const;
   bool is_knock(std::uint32_t sender, Bytes entries) const;
 
