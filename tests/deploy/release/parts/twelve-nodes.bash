@@ -17,6 +17,12 @@ describe_twelve() {
 # bundle_arguments NODE: a node's arguments, one a line, when it has a bundle of its own in fleet/.
 bundle_arguments() { echo "fleet/$1/node.toml"; }
 
+# radio_arguments NODE: the same on the one bundle in radio/, over those links.
+radio_arguments() {
+  printf '%s\n' radio/node.toml "--index=$1" "--listen=udp://$address:$((7400 + $1))" \
+    "--send=udp://$address:"{$((7400 + ($1 + 1) % 12)),$((7400 + ($1 + 5) % 12))}
+}
+
 # average_twelve OUTPUT ARGUMENTS EVEN ODD...: runs one epoch, with the program EVEN on the even nodes and the
 # command ODD on the others. The function ARGUMENTS is like bundle_arguments.
 average_twelve() {
