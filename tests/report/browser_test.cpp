@@ -152,7 +152,10 @@ TEST_CASE("in a browser, the programs' own reports are sound" * doctest::test_su
   REQUIRE(test::run({test::program("starling-sim"), model, "--filter", filter, "--engine", "memory",
                      "--report", scratch.path("sim.html")})
               .status == 0);
-  const auto findings = examine(scratch, {"design.html", "sim.html"});
+  REQUIRE(test::run({test::program("starling-sim"), model, "--radio", "--method=gather", "--engine=memory",
+                     "--epochs=50", "--kill=3@200", "--report", scratch.path("radio.html")})
+              .status == 0);
+  const auto findings = examine(scratch, {"design.html", "sim.html", "radio.html"});
   if (!findings) return;
 
   for (const std::string& report : *findings) {
@@ -164,4 +167,6 @@ TEST_CASE("in a browser, the programs' own reports are sound" * doctest::test_su
     CHECK(contains((*findings)[0], fmt::format("label: {}\n", label)));
   }
   CHECK(contains((*findings)[1], "label: Error against round\n"));
+  for (const char* label : {"Results", "Who took part", "Readings", "no reading, or missing from a result"})
+    CHECK(contains((*findings)[2], fmt::format("label: {}\n", label)));
 }

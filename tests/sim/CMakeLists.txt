@@ -13,6 +13,11 @@ starling_test(simulation
   LIBRARIES sim_fixtures starling::simulation
   PROGRAMS starling-node)
 
+starling_test(sim_report
+  SOURCES report_test.cpp
+  LIBRARIES nlohmann_json::nlohmann_json
+  PROGRAMS starling-sim starling-deploy)
+
 starling_test(sim
   SOURCES program_test.cpp radio_test.cpp
   LIBRARIES nlohmann_json::nlohmann_json
