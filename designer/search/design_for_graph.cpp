@@ -98,8 +98,7 @@ class GraphDesigner {
 
   void choose_for_real_spectrum() {
     eigenvalues_ = dense_ ? spectrum_.dense() : spectrum_.lanczos(options_.seed);
-    regions_ = {real_region(eigenvalues_, dense_)};
-    best_ = whole_periods(regions_[0], options_);
+    std::tie(regions_.emplace_back(), best_.fit) = fit_real_spectrum(eigenvalues_, dense_, options_);
     best_.rate = rate(best_.fit.roots, eigenvalues_);
     best_.rounds = mean_rounds(validation_.runs, best_.fit.roots, best_.rate, workers_);
   }

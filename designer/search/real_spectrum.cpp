@@ -41,42 +41,83 @@ Minimax lowest_degree_for(const Points& points, double wanted, std::size_t highe
   return best;
 }
 
-}  // namespace
+/// Chebyshev's points between `left` and 1, close enough for any filter. An angle of π spans them all.
+class ChebyshevGrid {
+ public:
+  explicit ChebyshevGrid(double left) : left_(left) {}
 
-Region real_region(Points eigenvalues, bool complete) {
-  std::sort(eigenvalues.begin(), eigenvalues.end(), [](Complex a, Complex b) { return a.real() < b.real(); });
+  double angle(double x) const { return std::acos(std::clamp(1 - 2 * (x - left_) / (1 - left_), -1.0, 1.0)); }
+  void fill(double from, double to, Points& points) const {
+    constexpr double kStep = std::numbers::pi / (kPointsToARipple * kMaxFactoredDegree);
+    for (auto k = static_cast<int>(std::ceil(angle(from) / kStep)); k * kStep < angle(to); ++k)
+      points.emplace_back(left_ + (1 - left_) * (1 - std::cos(k * kStep)) / 2);
+  }
+
+ private:
+  double left_;
+};
+
+/// `eigenvalues` are ascending.
+Points first_region(const Points& eigenvalues, bool complete) {
   const double room = complete ? kEigenvalueRoom : kRitzRoom;
-  Region region{Method::oracle};
+  Points points;
   for (const Complex z : eigenvalues) {
-    for (const double side : {-room, 0.0, room}) region.points.emplace_back(z.real() + side * (1 - z.real()));
+    for (const double side : {-room, 0.0, room}) points.emplace_back(z.real() + side * (1 - z.real()));
   }
-  if (complete) return region;
-
-  const double left = region.points.front().real(), width = 1 - left;
-  const auto angle = [&](Complex z) {
-    return std::acos(std::clamp(1 - 2 * (z.real() - left) / width, -1.0, 1.0));
-  };
-  const double step = std::numbers::pi / (kPointsToARipple * kMaxFactoredDegree);
-  for (std::size_t i = 0; i + 1 < eigenvalues.size(); ++i) {
-    const double from = angle(eigenvalues[i]), to = angle(eigenvalues[i + 1]);
-    if (to - from > kTrueGap * std::numbers::pi / eigenvalues.size()) continue;
-    for (auto k = static_cast<int>(std::ceil(from / step)); k * step < to; ++k)
-      region.points.emplace_back(left + width * (1 - std::cos(k * step)) / 2);
+  const ChebyshevGrid grid(points.front().real());
+  for (std::size_t i = 0; !complete && i + 1 < eigenvalues.size(); ++i) {
+    const double from = eigenvalues[i].real(), to = eigenvalues[i + 1].real();
+    if (grid.angle(to) - grid.angle(from) < kTrueGap * std::numbers::pi / eigenvalues.size())
+      grid.fill(from, to, points);
   }
-  return region;
+  return points;
 }
 
-Candidate whole_periods(const Region& region, const DesignOptions& options) {
-  if (options.degree) return {0, real_minimax(region.points, *options.degree)};
+Minimax whole_periods(const Points& points, const DesignOptions& options) {
+  if (options.degree) return real_minimax(points, *options.degree);
   const double tolerance = std::clamp(options.tolerance, 1e-15, 1.0) / kWorstNode;
   const double periods = std::max(1.0, std::round(std::log(tolerance) / std::log(kPeriodGain)));
-  const Minimax brief =
-      lowest_degree_for(region.points, std::pow(tolerance, 1 / periods), kMaxFactoredDegree);
+  Minimax brief = lowest_degree_for(points, std::pow(tolerance, 1 / periods), kMaxFactoredDegree);
   // One long period is better where it loses nothing at 1e-6, which two brief ones reach.
   const std::size_t longest = 2 * degree_of(brief.roots) - 1;
-  if (periods == 1 || longest > kMaxFactoredDegree || real_minimax(region.points, longest).value > tolerance)
-    return {0, brief};
-  return {0, lowest_degree_for(region.points, tolerance, longest)};
+  if (periods == 1 || longest > kMaxFactoredDegree || real_minimax(points, longest).value > tolerance)
+    return brief;
+  return lowest_degree_for(points, tolerance, longest);
+}
+
+}  // namespace
+
+std::pair<Region, Minimax> fit_real_spectrum(Points eigenvalues, bool complete,
+                                             const DesignOptions& options) {
+  std::sort(eigenvalues.begin(), eigenvalues.end(), [](Complex a, Complex b) { return a.real() < b.real(); });
+  Region region{Method::oracle, std::nullopt, first_region(eigenvalues, complete)};
+  Minimax fit = whole_periods(region.points, options);
+
+  // A root on each eigenvalue ends the iteration in one period.
+  if (const Roots all = complete ? distinct(eigenvalues) : Roots();
+      complete &&
+      all.size() <= options.degree.value_or(std::min(2 * degree_of(fit.roots), kMaxFactoredDegree))) {
+    Roots roots = leja_order(all);
+    roots.resize(options.degree.value_or(roots.size()));
+    if (rounding_gain(roots, eigenvalues) <= kMaxRoundingGain)
+      return {{Method::oracle, std::nullopt, eigenvalues}, {roots, peak(roots, eigenvalues), 0}};
+  }
+
+  // Where rounding would grow too much, the eigenvalues become ever wider intervals, and at last one.
+  const ChebyshevGrid grid(region.points.front().real());
+  for (const double room : {0.01, 0.03, 0.1, 0.3, HUGE_VAL}) {
+    if (rounding_gain(fit.roots, region.points) <= kMaxRoundingGain) break;
+    const std::vector<double> gains = rounding_gains(fit.roots, eigenvalues);
+    double filled = -HUGE_VAL;
+    for (std::size_t i = 0; i < gains.size(); ++i) {
+      if (gains[i] < kMaxRoundingGain / 100 && room < 1) continue;
+      const double z = eigenvalues[i].real(), to = std::min(z + room * (1 - z), eigenvalues.back().real());
+      grid.fill(std::max(filled, z - room * (1 - z)), to, region.points);
+      filled = to;
+    }
+    fit = whole_periods(region.points, options);
+  }
+  return {std::move(region), std::move(fit)};
 }
 
 }  // namespace starling::designer

@@ -88,8 +88,25 @@ def test_metropolis_weights_take_about_chebyshevs_rounds(nodes, radius):
     assert rounds_to(1e-3, f, lambda v: single @ v.astype(np.float32), len(matrix)) <= 2 * f.degree
 
 
+@pytest.mark.parametrize("degree", [None, 100, 200])
+def test_weights_with_many_lone_eigenvalues_get_a_filter_that_bounds_its_rounding(degree):
+    parents = np.random.default_rng(1).integers(1, 6, size=150)
+    matrix = metropolis(nx.Graph((node, max(0, node - parents[node])) for node in range(1, 150)))
+    f = starling.design(matrix, degree, as_weights=True)
+    assert f.details["design"]["rounding_gain"] <= 1e4
+    assert rounds_to(1e-10, f, matrix.dot, 150) < f.evidence["plain_rounds"] / 20
+
+
+def test_weights_with_few_eigenvalues_end_in_one_period():
+    matrix = metropolis(nx.cycle_graph(100))
+    f = starling.design(matrix, as_weights=True)
+    assert f.degree == 50 and np.abs(f.apply(matrix.dot, np.arange(100.0)) - 49.5).max() < 1e-9
+
+
 @pytest.mark.parametrize("name", ["w.csv", "w.mtx", "links.csv"])
-def test_weights_come_from_a_file_and_the_nodes_refuse_the_filter(programs, lopsided, tmp_path, name):
+def test_weights_come_from_a_file_and_the_nodes_refuse_the_filter(
+    programs, examples, lopsided, tmp_path, name
+):
     matrix, path, saved = by_rows(lopsided), tmp_path / name, tmp_path / "f.json"
     if name == "w.csv":
         np.savetxt(path, matrix, delimiter=",")
@@ -105,7 +122,17 @@ def test_weights_come_from_a_file_and_the_nodes_refuse_the_filter(programs, lops
     assert "--as-weights" in programs.run("design", "filter", path).stderr
     network = [path, *(["--rows=listen"] if name == "w.csv" else []), "--mode=weighted", "--filter", saved]
     assert "made for given weights" in programs.refusal("sim", *network)
-    assert "made for given weights" in programs.refusal("deploy", *network, "-o", tmp_path / "fleet")
+    site = examples / "three-hosts"
+    fleet = [
+        site / "links.csv",
+        "--hosts",
+        site / "localhost.csv",
+        "--filter",
+        saved,
+        "-o",
+        tmp_path / "fleet",
+    ]
+    assert "made for given weights" in programs.refusal("deploy", *fleet)
     with pytest.raises(ValueError, match="made for given weights"):
         starling.simulate(lopsided, filter=f)
 
