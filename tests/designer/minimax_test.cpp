@@ -1,7 +1,9 @@
 #include "designer/numerics/minimax.hpp"
 
+#include <algorithm>
 #include <numbers>
 
+#include "designer/numerics/remez.hpp"
 #include "network/models/random.hpp"
 #include "tests/designer/networks.hpp"
 
@@ -54,6 +56,28 @@ TEST_CASE("minimax on an interval is Chebyshev's polynomial") {
     const Minimax found = minimax(points, degree);
     CHECK(found.value == near(1 / std::cosh(degree * std::acosh((2 - kLow - kHigh) / (kHigh - kLow))), 2e-4));
     CHECK(found.roots.size() == degree);
+  }
+}
+
+TEST_CASE("on real points with gaps, Remez's exchange finds the cone program's filter") {
+  Random random(1);
+  Points points{-0.9, 0.97, 0.99};
+  while (points.size() < 300) points.emplace_back(random.uniform() - 0.4);
+  for (const std::size_t degree : {1, 2, 9, 20}) {
+    const Minimax found = real_minimax(points, degree);
+    CHECK(found.value == near(minimax(points, degree).value, 2e-3));
+    CHECK(found.lower_bound == near(found.value, 2e-3));
+    CHECK(found.roots.size() == degree);
+  }
+}
+
+TEST_CASE("a nonnegative filter on an interval is Chebyshev's polynomial, raised by its ripple") {
+  Points points;
+  for (const Complex z : half_circle(0.25, 0.7, 601)) points.emplace_back(z.real());
+  for (const std::size_t degree : {1, 3, 10}) {
+    const Minimax found = minimax(points, degree, {}, Sign::nonnegative);
+    CHECK(found.value == near(2 / (1 + std::cosh(degree * std::acosh(0.75 / 0.7))), 2e-3));
+    CHECK(std::ranges::max(negativity(found.roots, points)) <= 0);
   }
 }
 
