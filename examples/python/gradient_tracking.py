@@ -54,7 +54,8 @@ def iterations(mixing: Floats, step: float, solution: Floats, most: float) -> fl
 def metropolis(graph: nx.Graph) -> Floats:
     links = nx.to_numpy_array(graph)
     matrix: Floats = links / (1 + np.maximum.outer(links.sum(axis=0), links.sum(axis=0)))
-    return matrix + np.diag(1 - matrix.sum(axis=1))
+    np.fill_diagonal(matrix, 1 - matrix.sum(axis=1))
+    return matrix
 
 
 def one_way_shortcuts() -> Floats:

@@ -52,7 +52,8 @@ class Tuned(Filter):
     @property
     def gain(self) -> float:
         """How many times fewer rounds it took than no filter."""
-        return (self.evidence["plain_rounds"] or math.inf) / self.evidence["rounds"] if self.helps else 1.0
+        plain_rounds = self.evidence["plain_rounds"] or math.inf
+        return float(plain_rounds / self.evidence["rounds"]) if self.helps else 1.0
 
     def __repr__(self) -> str:
         if not self.helps:
@@ -163,7 +164,7 @@ def _search(probing: _Probing, degrees: tuple[int, ...], plain_rounds: float) ->
             limit = min([plain_rounds, *(2 * rounds for rounds, _ in tried.values())])
             counts = probing.rounds(candidate, 6 if probing.varies else 1, limit)
             # The worst run counts double, and on average half of the last period is wasted.
-            tried[place] = np.mean([*counts, max(counts)]) + candidate.degree / 2, candidate
+            tried[place] = float(np.mean([*counts, max(counts)])) + candidate.degree / 2, candidate
         return tried[place][0]
 
     # A good filter takes about five periods, and some multiple of the root of the plain rounds.
@@ -222,7 +223,7 @@ def tune(
     design = dict(
         method="tuned", helps=helps, seed=int(seed), tolerance=float(tolerance), calls=probing.calls
     )
-    fields = {**chosen.details, "design": {**design, "evidence": evidence}}
+    fields: dict[str, Any] = {**chosen.details, "design": {**design, "evidence": evidence}}
     if helps:
         fields.update(format_version=3, as_weights=True, predicted_rate=math.log(tolerance) / rounds)
     cause = "saves rounds with" if plain_rounds < math.inf else "brings the nodes to one value with"
