@@ -34,7 +34,7 @@ struct Stage {
   bool has_reading = false;
 
   constexpr std::uint64_t code() const { return 2 * epoch + (has_reading ? 1 : 0); }
-  auto operator<=>(const Stage&) const = default;
+  auto operator<=>(const Stage&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 inline Stage stage_of(const Datagram& datagram) {

@@ -163,7 +163,7 @@ TEST_CASE("between results half an hour apart, a node sends in few slots") {
     scenario.duration = 2 * kHour;
     const Biography life = run_checked(scenario).lives[0];
     const std::uint64_t for_each_result = (life.health.counters.sent - in_one_hour) / 2;
-    MESSAGE("datagrams for each result: ", for_each_result);
+    fmt::print("{} datagrams for each result\n", for_each_result);
     CHECK(for_each_result < 200);
     CHECK(life.results.size() == 4);
     CHECK(life.log.empty());

@@ -82,8 +82,8 @@ TEST_SUITE("schedules") {
       const test::Service usual = serve(test::without_last_node(fleet)),
                           service = serve(test::with_fault(fleet, fault));
       const auto period = static_cast<test::Slot>(fleet.lives[0].feed.period / test::kSlot);
-      INFO(test::kFaultNames.at(static_cast<std::size_t>(fault)),
-           "; replay with STARLING_FIRST_SEED=", 200 * seed);
+      const std::string_view name = test::kFaultNames.at(static_cast<std::size_t>(fault));
+      INFO(name, "; replay with STARLING_FIRST_SEED=", 200 * seed);
       CHECK(usual.violation + service.violation == "");
       CHECK(5 * service.values >= 4 * usual.values);
       CHECK(service.usual_age <= 2 * period + usual.usual_age);

@@ -30,7 +30,7 @@ struct Entry {
   bool is_bar() const { return is_gone() && generation() % kBlock >= kFirstBar; }
   std::uint32_t block() const { return generation() / kBlock; }
   std::uint32_t bar_level() const { return generation() % kBarLevels; }
-  auto operator<=>(const Entry&) const = default;
+  auto operator<=>(const Entry&) const = default;  // NOLINT(modernize-use-nullptr)
 
   std::uint64_t bits = 0;
 };
