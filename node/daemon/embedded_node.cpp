@@ -35,7 +35,8 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
       readings_.clear();
       answers_.clear();
     }
-    if (!config_.timed || !config_.timed->listen_only) readings_.push_back(std::move(reading));
+    if (!config_.timed || !config_.timed->listen_only)
+      readings_.emplace_back(std::move(reading), clock_now());
     wakeup_.raise();
   }
   std::optional<Answer> wait(std::chrono::milliseconds patience) {
@@ -107,7 +108,8 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
   std::optional<Reading> take(Instant /*now*/, bool /*awaited*/) override {
     const std::lock_guard lock(mutex_);
     if (readings_.empty()) return std::nullopt;
-    Reading reading{std::move(readings_.front())};
+    Reading reading{.values = std::move(readings_.front().first),
+                    .waited = clock_now() - readings_.front().second};
     readings_.pop_front();
     return reading;
   }
@@ -142,7 +144,7 @@ class EmbeddedNode::Runner final : private ReadingSource, private Frontend {
   const Wakeup wakeup_;
   mutable std::mutex mutex_;
   std::condition_variable changed_;
-  std::deque<std::vector<double>> readings_;
+  std::deque<std::pair<std::vector<double>, Instant>> readings_;  ///< Each with when it was given.
   std::deque<Answer> answers_;
   std::deque<std::string> log_;
   std::string status_, filter_;
