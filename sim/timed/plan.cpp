@@ -12,9 +12,11 @@ namespace {
 
 using timed::Micros;
 
-// These two are fitted to ns-3's IEEE 802.15.4 (bench/ns3). A slot lasts as long as kSlotFrames full frames
-// for each node that a listener can hear at all, and then collisions cost as much as a loss of kCollisions.
-constexpr double kSlotFrames = 0.8, kCollisions = 0.53;
+// These three are fitted to ns-3's IEEE 802.15.4 (bench/ns3). A slot lasts as long as kSlotFrames full frames
+// for each node that a listener can hear at all. Collisions then cost as much as a loss of kCollisions, and
+// the waits for a clear channel, with the lag that they give the clocks, cost kSpareSlots.
+constexpr double kSlotFrames = 0.8, kCollisions = 0.45;
+constexpr Micros kSpareSlots = 8;
 /// Results that a trial should judge, within these numbers of periods. It passes if no more than
 /// kIncompleteShare of them lack a node.
 constexpr std::size_t kTrialResults = 6000, kLeastPeriods = 4, kMostPeriods = 600;
@@ -141,14 +143,17 @@ TimedPlan plan_timed(timed::Settings settings, const LinkModel* links,
 
   // No window is enough in which a node cannot even send each reading once. A number takes a byte at least.
   auto slots = static_cast<Micros>(4 + network.possible.size() * settings.length / (settings.datagram / 3));
-  for (slots = std::max(slots, 4 * settings.drift() / settings.slot + 1);;) {
-    // A sleep of less than a tenth of the period is not worth the slots that it takes away.
-    const bool last = slots * settings.slot > settings.period / 10 * 9;
-    settings.window = last ? settings.period : slots * settings.slot;
-    const TimedPlan plan = run_trial(settings, network, /*hasty=*/!last, checkpoint);
-    if (last || plan.complete >= 1 - kIncompleteShare) return plan;
-    slots += 1 + slots / (plan.complete > 0 ? 10 : 4);
+  slots = std::max(slots, 4 * settings.drift() / settings.slot + 1);
+  // A sleep of less than a tenth of the period is not worth the slots that it takes away.
+  const auto sleeps = [&] { return (slots + kSpareSlots) * settings.slot <= settings.period / 10 * 9; };
+  while (sleeps()) {
+    settings.window = slots * settings.slot;
+    const double complete = run_trial(settings, network, /*hasty=*/true, checkpoint).complete;
+    if (complete >= 1 - kIncompleteShare) break;
+    slots += 1 + slots / (complete > 0 ? 10 : 4);
   }
+  settings.window = sleeps() ? (slots + kSpareSlots) * settings.slot : settings.period;
+  return run_trial(settings, network, /*hasty=*/false, checkpoint);
 }
 
 }  // namespace starling

@@ -28,8 +28,9 @@ struct TimedPlan {
 
 /// Chooses the slot and the window, where they are 0, and tries them on the virtual radio with an allowance
 /// for collisions. The slot follows how many nodes share the air. The window is the shortest in which nearly
-/// all results hold every node, or else the whole period. Without `links` it takes a field of
-/// `settings.nodes`, each of which hears about ten others. Throws InputError, and whatever `checkpoint` does.
+/// all results hold every node, with a few slots to spare, or else the whole period. Without `links` it takes
+/// a field of `settings.nodes`, each of which hears about ten others. Throws InputError, and whatever
+/// `checkpoint` does.
 TimedPlan plan_timed(timed::Settings settings, const LinkModel* links,
                      const std::function<void()>& checkpoint = {});
 

@@ -14,7 +14,7 @@ TEST_CASE("the plan's slot follows the crowd, and its window the hops") {
   };
   const TimedPlan crowd = plan_for(test::clique_links(12)), line = plan_for(test::line_links(12));
   CHECK(crowd.settings.slot > 2 * line.settings.slot);
-  CHECK(line.settings.window / line.settings.slot > 3 * crowd.settings.window / crowd.settings.slot);
+  CHECK(line.settings.window / line.settings.slot > 2 * crowd.settings.window / crowd.settings.slot);
   for (const TimedPlan& plan : {crowd, line}) {
     CHECK(plan.complete > 0.995);
     CHECK(plan.radio_on >= plan.settings.window / 60e6);
