@@ -19,7 +19,7 @@ starling_test(sim_report
   PROGRAMS starling-sim starling-deploy)
 
 starling_test(sim
-  SOURCES program_test.cpp radio_test.cpp
+  SOURCES program_test.cpp radio_test.cpp timed_test.cpp
   LIBRARIES nlohmann_json::nlohmann_json
   PROGRAMS starling-sim starling-design
   SUITES paper intel)
