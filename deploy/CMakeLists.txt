@@ -13,5 +13,3 @@ starling_library(fleet
 target_compile_options(starling_fleet PRIVATE -O1)
 
 starling_program(starling-deploy SOURCES main.cpp LIBRARIES starling::fleet starling::network_flags)
-# The readers' Table and the simulator's cannot be in one batch.
-set_source_files_properties(zones.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -16,6 +16,7 @@ inline double last_place(double bound) {
 
 /// A number with only the digits that its bound earns; with no bound, 15.
 inline std::string earned(double number, double bound) {
+  if (std::isnan(number)) return "none";
   const double places = bound > 0 ? std::round(number / last_place(bound)) : HUGE_VAL;
   return fmt::format("{:.15g}", std::abs(places) < 1e15 ? places * last_place(bound) + 0.0 : number);
 }

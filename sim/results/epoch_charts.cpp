@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "report/layout.hpp"
+#include "sim/results/digits.hpp"
 
 namespace starling {
 namespace {
@@ -26,10 +27,26 @@ std::string number_name(std::string_view what, const Scenario& scenario, std::si
   return length == 1 ? std::string(what) : fmt::format("{}: number {} of {}", what, k + 1, length);
 }
 
+/// Epochs, or the time where they come at a fixed period.
+struct Timeline {
+  explicit Timeline(const Scenario& scenario) {
+    if (!scenario.radio || !scenario.radio->timed) return;
+    const double period = std::chrono::duration<double>(scenario.radio->timed->period).count();
+    for (const auto& [name, seconds] :
+         {std::pair{"Seconds", 1}, {"Minutes", 60}, {"Hours", 3600}, {"Days", 86400}}) {
+      if (seconds > 1 && period * static_cast<double>(scenario.epochs.size()) < 3 * seconds) break;
+      axis = {.label = name};
+      per_epoch = period / seconds;
+    }
+  }
+  report::Axis axis{.label = "Epoch", .whole_numbers = true};
+  double per_epoch = 1;
+};
+
 class EpochCharts {
  public:
   EpochCharts(const Scenario& scenario, const Run& run, const Summary& summary)
-      : scenario_(scenario), epochs_(summary.epochs), by_epoch_(epochs_.size()) {
+      : scenario_(scenario), timeline_(scenario), epochs_(summary.epochs), by_epoch_(epochs_.size()) {
     for (const std::vector<Result>& results : run.results) {
       for (const Result& result : results) {
         if (result.epoch < epochs_.size() && result.has_bound()) by_epoch_[result.epoch].push_back(&result);
@@ -46,11 +63,23 @@ class EpochCharts {
       };
     };
     const auto value = [k](const Result& result) { return number_of(result.value, k); };
-    report::Series highest = over_nodes("", Colour::blue, kGreater, value);
+    const auto median = [&](std::size_t epoch) {
+      return epochs_[epoch].period ? number_of(epochs_[epoch].period->each(&timed::Statistics::median), k)
+                                   : NAN;
+    };
+    const bool has_median = scenario_.radio && scenario_.radio->timed;
     return chart(number_name("Results", scenario_, k), {.label = "Reading"},
                  {curve("greatest reading", Colour::vermilion, reading(kGreater), Style::dashed),
                   curve("least reading", Colour::sky, reading(kLesser), Style::dashed),
-                  over_nodes("the nodes' mean", Colour::blue, kLesser, value), std::move(highest)});
+                  curve(has_median ? "a node's median" : "", Colour::green, median),
+                  over_nodes("", Colour::blue, kGreater, value),
+                  over_nodes("the nodes' mean", Colour::blue, kLesser, value)});
+  }
+
+  report::Chart completeness() const {
+    return chart(
+        "Results that held every running node", {.label = "% of the nodes", .least = -3, .most = 103},
+        {curve("", Colour::blue, [&](std::size_t e) { return 100 * epochs_[e].complete.value_or(NAN); })});
   }
 
   report::Chart counts() const {
@@ -89,8 +118,8 @@ class EpochCharts {
   static constexpr Pick kLesser = [](double a, double b) { return std::fmin(a, b); };
   static constexpr Pick kGreater = [](double a, double b) { return std::fmax(a, b); };
 
-  static report::Chart chart(std::string title, report::Axis y, std::vector<report::Series> series) {
-    return {std::move(title), {.label = "Epoch", .whole_numbers = true}, std::move(y), std::move(series)};
+  report::Chart chart(std::string title, report::Axis y, std::vector<report::Series> series) const {
+    return {std::move(title), timeline_.axis, std::move(y), std::move(series)};
   }
 
   report::Series curve(std::string label, Colour colour, const std::function<double(std::size_t)>& at_epoch,
@@ -98,7 +127,7 @@ class EpochCharts {
     const bool marked = style == Style::line && epochs_.size() <= kMostMarkedEpochs && !label.empty();
     report::Series series{std::move(label), {}, marked ? Style::line_and_markers : style, colour};
     for (std::size_t epoch = 0; epoch < epochs_.size(); ++epoch)
-      series.points.push_back({static_cast<double>(epoch), at_epoch(epoch)});
+      series.points.push_back({timeline_.per_epoch * static_cast<double>(epoch), at_epoch(epoch)});
     return series;
   }
 
@@ -113,6 +142,7 @@ class EpochCharts {
   }
 
   const Scenario& scenario_;
+  Timeline timeline_;
   const std::vector<EpochSummary>& epochs_;
   std::vector<std::vector<const Result*>> by_epoch_;
 };
@@ -132,6 +162,7 @@ void add_results_over_time(report::Page& page, const Scenario& scenario, const R
         "node had a value.");
   }
   page.chart(charts.counts());
+  if (scenario.radio && scenario.radio->timed) page.chart(charts.completeness());
   if (std::ranges::any_of(summary.epochs, [](const EpochSummary& epoch) { return epoch.error > 0.0; }))
     page.chart(charts.errors(),
                "The error is a node's distance from the true mean of the readings that it names.");
@@ -153,13 +184,19 @@ void add_reading_maps(report::Page& page, const Scenario& scenario, const Summar
     chart.axes = located;
     report::HeatMap dots{.label = "Reading", .log = false};
     report::Series left_out{"", {}, Style::markers, Colour::vermilion};
+    double least = NAN, greatest = NAN;
+    for (const std::vector<double>& reading : scenario.epochs.back().values) {
+      least = std::fmin(least, number_of(reading, k));
+      greatest = std::fmax(greatest, number_of(reading, k));
+    }
+    const double precision = (greatest - least) / 10;  // enough digits to tell the readings apart
     for (NodeId node = 0; node < graph.size(); ++node) {
       const double number = number_of(scenario.epochs.back().values[node], k);
       const bool counts = !std::isnan(number) && !std::ranges::binary_search(missing, node);
       if (counts) dots.values.push_back(number);
       (counts ? dots.places : left_out.points).push_back(places[node]);
       const std::string text =
-          counts ? fmt::format("{}: {:.4g}", graph.name(node), number) : graph.name(node);
+          counts ? graph.name(node) + ": " + earned(number, precision) : graph.name(node);
       chart.labels.push_back({places[node], text, graph.size() <= kMostWrittenDots});
     }
     if (!left_out.points.empty()) left_out.label = "no reading, or missing from a result";

@@ -9,11 +9,11 @@
 
 namespace starling {
 
-Table epoch_table(const Summary& summary, std::size_t most) {
+TextRows epoch_table(const Summary& summary, std::size_t most) {
   const std::vector<EpochSummary>& epochs = summary.epochs;
   const bool in_slots = epochs[0].slots.has_value();
   const bool has_cost = in_slots || std::ranges::any_of(epochs, &EpochSummary::rounds);
-  Table table{{"epoch", "status", in_slots ? "slots" : "rounds", "readings", "bound", "error", "value"}};
+  TextRows table{{"epoch", "status", in_slots ? "slots" : "rounds", "readings", "bound", "error", "value"}};
   for (std::size_t i = 0; i < epochs.size(); ++i) {
     if (epochs.size() > most && i == most / 2) {
       table.push_back({"...", "", "", "", "", "", ""});
@@ -34,7 +34,7 @@ Table epoch_table(const Summary& summary, std::size_t most) {
   return table;
 }
 
-std::string table_text(const Table& table) {
+std::string table_text(const TextRows& table) {
   std::vector<std::size_t> widths(table[0].size() - 1);
   for (const std::vector<std::string>& row : table) {
     for (std::size_t k = 0; k < widths.size(); ++k) widths[k] = std::max(widths[k], row[k].size());
@@ -48,7 +48,7 @@ std::string table_text(const Table& table) {
   return text;
 }
 
-Table series_overview(const Summary& summary) {
+TextRows series_overview(const Summary& summary) {
   std::map<Status, std::size_t> counts;
   std::vector<std::uint64_t> later_slots;
   double least = NAN, greatest = NAN, bound = 0;
@@ -63,8 +63,8 @@ Table series_overview(const Summary& summary) {
   std::vector<std::string> shares;
   shares.reserve(counts.size());
   for (const auto& [status, count] : counts) shares.push_back(fmt::format("{} {}", count, to_string(status)));
-  Table rows{{"status", std::string(to_string(summary.status))},
-             {"epochs", fmt::format("{}, each by its gravest result", fmt::join(shares, ", "))}};
+  TextRows rows{{"status", std::string(to_string(summary.status))},
+                {"epochs", fmt::format("{}, each by its gravest result", fmt::join(shares, ", "))}};
   const auto failed =
       std::ranges::find(summary.epochs, Status::failed, [](const auto& e) { return e.worst.status; });
   if (failed != summary.epochs.end())

@@ -93,7 +93,7 @@ std::string simulation_report(const std::string& network_name, const Scenario& s
   report::Page page("Simulation of " + network_name);
   page.table({}, summary_rows(scenario, run, summary));
   if (summary.epochs.size() > 1) {
-    Table epochs = epoch_table(summary, kMostListedEpochs);
+    TextRows epochs = epoch_table(summary, kMostListedEpochs);
     page.folded_table("The epochs, one by one", epochs[0], {epochs.begin() + 1, epochs.end()});
   }
   add_results_over_time(page, scenario, run, summary);

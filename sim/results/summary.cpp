@@ -64,11 +64,11 @@ std::string result_fields(const Graph& graph, const Result& result) {
   return text;
 }
 
-void add_row(Table& rows, std::string name, std::string value) {
+void add_row(TextRows& rows, std::string name, std::string value) {
   rows.push_back({std::move(name), std::move(value)});
 }
 
-void describe_epoch(Table& rows, const Scenario& scenario, const EpochSummary& epoch) {
+void describe_epoch(TextRows& rows, const Scenario& scenario, const EpochSummary& epoch) {
   const Result& result = epoch.worst;
   add_row(rows, "status",
           fmt::format("{} ({} of {} nodes reported)", to_string(result.status), epoch.finished,
@@ -123,7 +123,7 @@ double mean_bytes_sent(const Run& run) {
   return total / static_cast<double>(run.traffic.size());
 }
 
-void describe_radio(Table& rows, const Radio& radio) {
+void describe_radio(TextRows& rows, const Radio& radio) {
   add_row(rows, "radio",
           fmt::format("datagrams of up to {} bytes, slots of {:.3g} s", radio.config.datagram,
                       radio.config.slot.count()));
@@ -194,9 +194,9 @@ bool filter_fell_short(const Scenario& scenario, const Summary& summary) {
                      [&](const EpochSummary& epoch) { return epoch.rounds > 2 * promised; });
 }
 
-Table summary_rows(const Scenario& scenario, const Run& run, const Summary& summary) {
+TextRows summary_rows(const Scenario& scenario, const Run& run, const Summary& summary) {
   const Terms& terms = scenario.terms;
-  Table rows;
+  TextRows rows;
   add_row(rows, "network",
           fmt::format("{} nodes, {} links, at most {} hops across", terms.nodes, scenario.graph.link_count(),
                       terms.diameter));

@@ -40,10 +40,10 @@ Summary summarize(const Scenario& scenario, const Run& run);
 bool filter_fell_short(const Scenario& scenario, const Summary& summary);
 
 /// Rows of cells.
-using Table = std::vector<std::vector<std::string>>;
+using TextRows = std::vector<std::vector<std::string>>;
 
 /// Each row is a name and a text.
-Table summary_rows(const Scenario& scenario, const Run& run, const Summary& summary);
+TextRows summary_rows(const Scenario& scenario, const Run& run, const Summary& summary);
 /// Those rows, and a table of the epochs if there are several.
 std::string summary_text(const Scenario& scenario, const Run& run, const Summary& summary);
 std::string summary_json(const Scenario& scenario, const Run& run, const Summary& summary);

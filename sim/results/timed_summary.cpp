@@ -100,7 +100,7 @@ void judge_timed(const Scenario& scenario, const Run& run, Summary& summary) {
   summary.battery_days = scenario.radio->battery.days(summary.radio_on);
 }
 
-Table timed_rows(const Scenario& scenario, const Summary& summary) {
+TextRows timed_rows(const Scenario& scenario, const Summary& summary) {
   const TimedConfig& timed = *scenario.radio->timed;
   const Battery& battery = scenario.radio->battery;
   return {{"period",

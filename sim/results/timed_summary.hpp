@@ -9,7 +9,7 @@ namespace starling {
 void judge_timed(const Scenario& scenario, const Run& run, Summary& summary);
 
 /// For `summary_rows`.
-Table timed_rows(const Scenario& scenario, const Summary& summary);
+TextRows timed_rows(const Scenario& scenario, const Summary& summary);
 /// Members of the JSON object, each before a comma. None for a radio of another method.
 std::string timed_fields(const Scenario& scenario, const Summary& summary);
 

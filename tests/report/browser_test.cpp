@@ -155,7 +155,10 @@ TEST_CASE("in a browser, the programs' own reports are sound" * doctest::test_su
   REQUIRE(test::run({test::program("starling-sim"), model, "--radio", "--method=gather", "--engine=memory",
                      "--epochs=50", "--kill=3@200", "--report", scratch.path("radio.html")})
               .status == 0);
-  const auto findings = examine(scratch, {"design.html", "sim.html", "radio.html"});
+  REQUIRE(test::run({test::program("starling-sim"), model, "--radio", "--method=timed", "--period=60",
+                     "--window=5", "--engine=memory", "--epochs=8", "--report", scratch.path("timed.html")})
+              .status == 0);
+  const auto findings = examine(scratch, {"design.html", "sim.html", "radio.html", "timed.html"});
   if (!findings) return;
 
   for (const std::string& report : *findings) {
@@ -169,4 +172,6 @@ TEST_CASE("in a browser, the programs' own reports are sound" * doctest::test_su
   CHECK(contains((*findings)[1], "label: Error against round\n"));
   for (const char* label : {"Results", "Who took part", "Readings", "no reading, or missing from a result"})
     CHECK(contains((*findings)[2], fmt::format("label: {}\n", label)));
+  for (const char* label : {"Minutes", "a node's median", "Results that held every running node"})
+    CHECK(contains((*findings)[3], fmt::format("label: {}\n", label)));
 }
