@@ -177,7 +177,13 @@ void add_reading_maps(report::Page& page, const Scenario& scenario, const Summar
     return page.paragraph(fmt::format("They are mapped for up to {} nodes.", kMostDots));
   const bool located = !graph.positions().empty();
   const std::vector<report::Point> places = report::places_of(graph);
-  const std::vector<NodeId>& missing = summary.epochs.back().worst.missing;
+  const EpochSummary& last = summary.epochs.back();
+  // A timed result names a dead node as missing only for a while.
+  std::vector<bool> took_part(graph.size(), last.period == nullptr);
+  for (const NodeId node : last.worst.missing) took_part[node] = false;
+  if (last.period) {
+    for (const NodeId node : last.period->indices_of(timed::Part::member)) took_part[node] = true;
+  }
   for (std::size_t k = 0; k < std::min(scenario.epochs[0].length, kMostPlottedNumbers); ++k) {
     report::Chart chart{.title = number_name("Readings", scenario, k), .x = {"x"}, .y = {"y"}};
     chart.equal_aspect = true;
@@ -192,7 +198,7 @@ void add_reading_maps(report::Page& page, const Scenario& scenario, const Summar
     const double precision = (greatest - least) / 10;  // enough digits to tell the readings apart
     for (NodeId node = 0; node < graph.size(); ++node) {
       const double number = number_of(scenario.epochs.back().values[node], k);
-      const bool counts = !std::isnan(number) && !std::ranges::binary_search(missing, node);
+      const bool counts = !std::isnan(number) && took_part[node];
       if (counts) dots.values.push_back(number);
       (counts ? dots.places : left_out.points).push_back(places[node]);
       const std::string text =

@@ -54,7 +54,7 @@ TextRows series_overview(const Summary& summary) {
   double least = NAN, greatest = NAN, bound = 0;
   for (const EpochSummary& epoch : summary.epochs) {
     ++counts[epoch.worst.status];
-    if (epoch.slots && epoch.worst.epoch > 0) later_slots.push_back(*epoch.slots);
+    if (epoch.slots && epoch.worst.epoch > 0 && epoch.worst.has_bound()) later_slots.push_back(*epoch.slots);
     if (!epoch.worst.has_bound() || epoch.worst.value.size() != 1) continue;
     least = std::fmin(least, epoch.worst.value[0]);
     greatest = std::fmax(greatest, epoch.worst.value[0]);
