@@ -169,7 +169,9 @@ def _search(probing: _Probing, degrees: tuple[int, ...], plain_rounds: float) ->
 
     # A good filter takes about five periods, and some multiple of the root of the plain rounds.
     start = int(np.abs(np.log(degrees) - math.log(min(plain_rounds, 1e4)) / 2 + 0.4).argmin())
-    best = min(((beta, start) for beta in (0, 2, 4, 6, 8)[::-1]), key=cost)
+    # A step that never settles by itself gives no such hint.
+    starts = (start,) if plain_rounds < math.inf else (start, 0)
+    best = min(((beta, degree) for degree in starts for beta in (8, 6, 4, 2, 0)), key=cost)
     while True:
         around = [(best[0] + i, best[1] + j) for i, j in ((0, 0), (0, 1), (0, -1), (1, 0), (-1, 0), (1, 1))]
         step = min(((i, j) for i, j in around if 0 <= i < len(_BETAS) and 0 <= j < len(degrees)), key=cost)

@@ -309,6 +309,15 @@ def test_a_filter_for_a_periodic_step_works_from_any_place_in_the_period():
         assert 2 * rounds_to(1e-6, f, matchings(start), 40) < rounds_to(1e-6, Filter(), matchings(start), 40)
 
 
+def test_tune_settles_a_step_that_only_swaps():
+    f = starling.tune(lambda v: v[::-1], 2)
+    assert (
+        f.degree == 2
+        and f.gain == np.inf
+        and f.apply(lambda v: v[::-1], np.array([1.0, 3.0])) == pytest.approx(2)
+    )
+
+
 def test_tune_gives_the_plain_iteration_on_a_one_peer_exponential_schedule():
     turns = itertools.count()
     f = starling.tune(lambda v: (v + np.roll(v, 2 ** (next(turns) % 6))) / 2, 64)
