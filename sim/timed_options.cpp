@@ -36,11 +36,10 @@ void check_magnitudes(const Scenario& scenario) {
 
 void add_timed(const SimOptions& options, Scenario& scenario) {
   if (!options.period) throw InputError("--method timed needs --period SECONDS, the time between results");
-  if (options.engine != "memory") throw InputError("--method timed needs --engine memory");
   const timed::Settings defaults;
   Radio& radio = *scenario.radio;
   if (!options.datagram) radio.config.datagram = defaults.datagram;
-  if (!options.slot && options.engine == "memory") radio.config.slot = {};
+  if (!options.slot) radio.config.slot = {};
   scenario.terms.filter = Filter();
   scenario.terms.tolerance = options.tolerance.value_or(defaults.tolerance);
 
@@ -84,6 +83,12 @@ void plan_timed(const Network& network, const SimOptions& options, const SimHook
   }
   if (const std::string problem = timed_problem(scenario.radio_bundle()); !problem.empty())
     throw InputError(problem);
+  constexpr double kLongWait = 30, kUsualColdStart = 3;
+  const double seconds =
+      (kUsualColdStart + static_cast<double>(scenario.epochs.size())) * radio.timed->period.count();
+  if (options.engine == "process" && seconds > kLongWait)
+    hooks.tell(fmt::format(
+        "daemons run in real time, so this takes about {:.0f} s; --engine memory skips the sleep", seconds));
   if (options.speed)
     set_in_motion(radio.medium, network, scenario.graph, *options.speed * radio.config.slot.count());
 }

@@ -28,6 +28,7 @@ struct Period {
     std::vector<std::uint32_t> counts;  ///< over this many of them.
   };
 
+  Period() = default;
   /// `node` has just given `closed`.
   Period(const timed::Node& node, const timed::Result& closed, const NodeConfig& config);
 
@@ -47,8 +48,7 @@ struct Period {
     return numbers;
   }
   /// Further members of a result's JSON object, each after a comma. `name` gives a node as a JSON string;
-  /// without it
-  /// nodes go by their index.
+  /// without it nodes go by their index.
   std::string json(const std::function<std::string(std::uint32_t)>& name = {}) const;
 
   timed::Result head;

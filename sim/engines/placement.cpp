@@ -22,6 +22,7 @@ std::vector<std::string> Placement::flags_for(const Scenario& scenario, NodeId n
   if (scenario.radio) {
     std::vector<std::string> flags = medium->flags(node);
     flags.insert(flags.end(), {"--index", std::to_string(node)});
+    if (scenario.radio->timed) flags.push_back(fmt::format("--board={:.6f}", 1e6 * scenario.drift_of(node)));
     return flags;
   }
   const auto kill = scenario.kills.find(node);

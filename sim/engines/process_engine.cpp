@@ -19,6 +19,7 @@
 #include "sim/engines/cpu_affinity.hpp"
 #include "sim/engines/machine.hpp"
 #include "sim/engines/result_line.hpp"
+#include "sim/engines/timed_daemons.hpp"
 
 namespace starling {
 namespace {
@@ -60,6 +61,7 @@ class Supervisor {
         filter_(to_json(scenario.terms.filter)) {
     run_.results.resize(scenario.graph.size());
     if (scenario.radio) run_.traffic.resize(scenario.graph.size());
+    if (scenario.radio && scenario.radio->timed) timed_.emplace(scenario, run_);
     if (!options.checkpoint) watch(signals_.emplace().descriptor(), kSignal);
     watch(log_.first.get(), kLog);
   }
@@ -70,6 +72,7 @@ class Supervisor {
     // A node connects to those with higher indices, so starting from the top saves retries.
     bool release = false;
     for (auto node = placement_.local.rbegin(); node != placement_.local.rend() && !release; ++node) {
+      if (scenario_.joins.contains(*node)) continue;
       start(*node);
       handle_events(0);
       if (options_.progress) options_.progress("starting", children_.size(), placement_.local.size());
@@ -79,7 +82,8 @@ class Supervisor {
     opened_ = Clock::now();
     kill_by_slot();
     gate_.first.close();
-    while (!release && !may_release()) {
+    if (timed_) run_periods();
+    while (!timed_ && !release && !may_release()) {
       handle_events(placement_.may_release || !scenario_.kills.empty() ? 5 : 100);
       kill_by_slot();
     }
@@ -88,7 +92,7 @@ class Supervisor {
 
     for (Child& child : children_) ::shutdown(child.channel.get(), SHUT_WR);
     const auto deadline = Clock::now() + 2 * scenario_.timeout;
-    while (ended_ < children_.size() && Clock::now() < deadline) handle_events(100);
+    while (!timed_ && ended_ < children_.size() && Clock::now() < deadline) handle_events(100);
     for (const Child& child : children_) {
       run_.messages += child.messages;
       if (!child.through) run_.crashed.push_back(child.node);
@@ -124,10 +128,33 @@ class Supervisor {
     return placement_.may_release(running ? Stage::running : any_through_ ? Stage::through : Stage::extinct);
   }
 
-  /// Since the nodes were let go. Unset without a radio that has slots.
+  /// The whole of a timed run. Its nodes need nothing of each other at the end, and so are simply killed.
+  void run_periods() {
+    std::map<NodeId, std::uint64_t> to_join = scenario_.joins;
+    const auto is_at_work = [](const Child& child) { return child.id != 0 && !child.through; };
+    while (!timed_->tend(since_opened()) && (!any_through_ || std::ranges::any_of(children_, is_at_work))) {
+      const std::optional<std::uint64_t> slot = slots_passed();
+      std::erase_if(to_join, [&](const auto& join) {
+        if (!slot || *slot < join.second) return false;
+        start(join.first);
+        return true;
+      });
+      kill_by_slot();
+      for (const Child& child : children_) give_reading(child);
+      handle_events(5);
+    }
+    for (Child& child : children_) child.through = child.id != 0;
+  }
+
+  air::Time since_opened() const { return std::chrono::duration_cast<air::Time>(Clock::now() - opened_); }
+
+  /// Since the nodes were let go, or for the timed method since epoch 0. Unset without a radio that has
+  /// slots.
   std::optional<std::uint64_t> slots_passed() const {
     if (!scenario_.radio || scenario_.radio->config.slot.count() == 0) return std::nullopt;
-    return static_cast<std::uint64_t>((Clock::now() - opened_) / scenario_.radio->config.slot);
+    const std::optional<air::Time> time = timed_ ? timed_->elapsed(since_opened()) : since_opened();
+    return time ? std::optional(static_cast<std::uint64_t>(*time / scenario_.radio->config.slot))
+                : std::nullopt;
   }
 
   void kill_by_slot() const {
@@ -150,7 +177,7 @@ class Supervisor {
     const MemoryFile key(encrypted ? placement_.secret_keys[node] : "");
     ::fchmod(key.file.get(), 0600);
     NodeConfig config = placement_.config_for(scenario_, node);
-    config.filter_file = filter_.path();
+    if (!timed_) config.filter_file = filter_.path();
     if (encrypted) config.secret_key_file = key.path();
     const MemoryFile text(to_toml(config));
 
@@ -174,9 +201,10 @@ class Supervisor {
 
   /// One line at a time, which the socket's buffer always holds. If the node is dead, `read_output` finds
   /// out.
-  void give_reading(const Child& child) const {
-    const std::string line =
-        fmt::format("{}\n", fmt::join(scenario_.epochs[child.row].values[child.node], ","));
+  void give_reading(const Child& child) {
+    const std::optional<std::size_t> row = timed_ ? timed_->row_due(child.node) : child.row;
+    if (!row || child.id == 0) return;
+    const std::string line = fmt::format("{}\n", fmt::join(scenario_.epochs[*row].values[child.node], ","));
     ::send(child.channel.get(), line.data(), line.size(), MSG_NOSIGNAL);
   }
 
@@ -217,7 +245,14 @@ class Supervisor {
     }
   }
 
+  void take_period(Child& child, ResultLine line) {
+    child.messages = line.messages;
+    if (timed_->take(child.node, std::move(line), since_opened())) child.through = any_through_ = true;
+    if (options_.progress) options_.progress("averaging", timed_->epochs_begun(), scenario_.epochs.size());
+  }
+
   void take_result(Child& child, ResultLine line) {
+    if (timed_) return take_period(child, std::move(line));
     if (line.result.epoch != child.row) run_.carried[{child.node, line.result.epoch}] = child.row;
     child.row = line.result.epoch + 1;
     if (scenario_.radio) note_radio_costs(child.node, line);
@@ -318,6 +353,7 @@ class Supervisor {
   Clock::time_point opened_, last_output_;
   std::vector<std::uint64_t> epoch_ends_;  ///< In slots since `opened_`.
   Run run_;
+  std::optional<TimedDaemons> timed_;
 };
 
 }  // namespace

@@ -56,6 +56,15 @@ LinkModel Scenario::radio_links() const {
   return links;
 }
 
+void Run::add_period(NodeId node, Result result, std::shared_ptr<const Period> period) {
+  while (!results[node].empty() && results[node].back().epoch >= result.epoch) {
+    results[node].pop_back();
+    periods[node].pop_back();
+  }
+  results[node].push_back(std::move(result));
+  periods[node].push_back(std::move(period));
+}
+
 std::optional<Graph> Run::chosen_links(const Graph& graph, std::uint64_t epoch,
                                        std::span<const NodeId> members) const {
   std::vector<Link> links;

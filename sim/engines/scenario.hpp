@@ -88,6 +88,9 @@ struct Run {
   std::vector<std::vector<std::shared_ptr<const Period>>> periods;  ///< One for each of `results`.
   std::vector<double> radio_on;  ///< By node: the share of the time, once it is running.
 
+  /// A node that changes clocks may close two windows in one epoch. The later one stands.
+  void add_period(NodeId node, Result result, std::shared_ptr<const Period> period);
+
   /// The links that `members` chose for an epoch; members[i] becomes node i. Unset unless all have said, and
   /// the links join them and no others.
   std::optional<Graph> chosen_links(const Graph& graph, std::uint64_t epoch,

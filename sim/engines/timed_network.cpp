@@ -9,43 +9,13 @@
 #include <utility>
 
 #include "node/timed_host/period.hpp"
+#include "sim/engines/calendar.hpp"
 #include "sim/engines/machine.hpp"
 #include "sim/engines/radio_network.hpp"
 #include "sim/timed/station.hpp"
 
 namespace starling {
 namespace {
-
-constexpr std::int64_t kColdStartPeriods = 10;
-
-/// Numbers the periods of all clocks as the scenario's epochs. Time alone would not do, since the fleet's
-/// clock drifts by whole periods in a month.
-class Calendar {
- public:
-  explicit Calendar(air::Time period) : period_(period), opened_(kColdStartPeriods * period) {}
-
-  /// For a window that has opened at about that time.
-  std::int64_t epoch_of(std::uint32_t clock, std::uint64_t number, air::Time opened) {
-    const auto count = static_cast<std::int64_t>(number);
-    const std::int64_t by_time = latest_ + std::llround(1.0 * (opened - opened_) / period_);
-    const std::int64_t epoch = count - offsets_.try_emplace(clock, count - by_time).first->second;
-    if (epoch > latest_) {
-      latest_ = epoch;
-      opened_ = opened;
-    }
-    return epoch;
-  }
-  std::int64_t latest() const { return latest_; }
-  /// Whether all windows of that epoch must have closed.
-  bool is_past(std::int64_t epoch, air::Time now) const {
-    return now > opened_ + (epoch + 2 - latest_) * period_;
-  }
-
- private:
-  air::Time period_, opened_;
-  std::int64_t latest_ = 0;
-  std::map<std::uint32_t, std::int64_t> offsets_;
-};
 
 /// Whether the two would print the same.
 bool tell_the_same(const Period& a, const Period& b) {
@@ -114,16 +84,10 @@ class MemoryBoard final : public air::TimedStation {
       running_ += usage().running - before->running;
     }
 
-    std::vector<Result>& results = progress_.run.results[node()];
-    auto& periods = progress_.run.periods[node()];
-    // A node that changes clocks may close two windows in one epoch. The later one stands.
-    while (!results.empty() && std::cmp_greater_equal(results.back().epoch, epoch)) {
-      results.pop_back();
-      periods.pop_back();
-    }
-    periods.push_back(progress_.share(Period(protocol(), closed, progress_.bundle)));
-    results.push_back(periods.back()->result(progress_.bundle));
-    results.back().epoch = epoch;
+    const auto period = progress_.share(Period(protocol(), closed, progress_.bundle));
+    Result result = period->result(progress_.bundle);
+    result.epoch = epoch;
+    progress_.run.add_period(node(), std::move(result), period);
   }
 
   TimedProgress& progress_;
@@ -140,7 +104,7 @@ Run run_timed(const Scenario& scenario, const Faults& faults, const LogSink& log
   const std::size_t nodes = scenario.graph.size();
   require_memory(nodes * timed::Node::memory_needed(settings));
   const air::Time period(settings.period), slot(settings.slot), start = kColdStartPeriods * period;
-  TimedProgress progress{scenario, log, scenario.radio_bundle(), Calendar(period)};
+  TimedProgress progress{scenario, log, scenario.radio_bundle(), Calendar(period, start)};
   Run& run = progress.run;
   run.results.resize(nodes);
   run.periods.resize(nodes);

@@ -219,6 +219,42 @@ TEST_CASE("a listener gives the results of timed daemons with sensors, and they 
   check_has(status, R"("heard":[{"index":2,)");
 }
 
+TEST_CASE("the process engine runs timed daemons that drift, move, join and die" *
+          doctest::test_suite("timed")) {
+  const Site site;
+  const Json run =
+      Json::parse(must_run({program("starling-sim"),
+                            site.write("positions.csv", "node,x,y\na,0,0\nb,5,0\nc,0,5\nd,5,5\n"),
+                            "--range",
+                            "20",
+                            "--radio",
+                            "--method",
+                            "timed",
+                            "--period",
+                            "0.4",
+                            "--window",
+                            "0.24",
+                            "--slot",
+                            "0.02",
+                            "--epochs",
+                            "10",
+                            "--drift",
+                            "200",
+                            "--speed",
+                            "1",
+                            "--kill",
+                            "a@45",
+                            "--join",
+                            "d@20",
+                            "--json"}));
+  CHECK((run.at("engine") == "process" && run.at("epochs").size() == 10));
+  CHECK((run.at("radio_on") > 0.5 && run.at("battery_days") > 10));
+  const Json &first = run.at("epochs").front().at("members"), &last = run.at("epochs").back().at("members");
+  CHECK((!first.contains("d") && !last.contains("a")));
+  CHECK(std::any_of(run["epochs"].begin(), run["epochs"].end(),
+                    [](const Json& epoch) { return epoch.at("members").contains("d"); }));
+}
+
 TEST_CASE("a line counts in one period, a quiet feed holds nobody up, and its end ends the node" *
           doctest::test_suite("timed")) {
   Flock flock(2, {});
