@@ -54,6 +54,15 @@ PeriodVerdict judge_period(const Period& period, const Readings& readings, doubl
   return verdict;
 }
 
+/// The epoch's own, but for any line that reached its daemon a period early or late.
+Readings readings_offered(const Scenario& scenario, const Run& run, std::size_t epoch) {
+  Readings readings = scenario.epochs[epoch];
+  for (const auto& [place, row] : run.carried) {
+    if (place.second == epoch) readings.values[place.first] = scenario.epochs[row].values[place.first];
+  }
+  return readings;
+}
+
 double mean_complete(const Summary& summary) {
   double complete = 0, results = 0;
   for (const EpochSummary& epoch : summary.epochs) {
@@ -69,7 +78,7 @@ void judge_timed(const Scenario& scenario, const Run& run, Summary& summary) {
   std::vector<std::size_t> next(run.results.size());
   for (std::size_t number = 0; number < summary.epochs.size(); ++number) {
     EpochSummary& epoch = summary.epochs[number];
-    const Readings& readings = scenario.epochs[number];
+    const Readings readings = readings_offered(scenario, run, number);
     // A node is running in an epoch if it gives a result of it.
     std::vector<std::uint32_t> expected;
     std::map<const Period*, std::size_t> holders;

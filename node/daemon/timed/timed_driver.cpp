@@ -207,6 +207,7 @@ class TimedDriver final : public Driver {
 
   void log_troubles(const timed::Health& health) {
     note_trouble(adrift_, health.adrift, "no other node has been heard on this node's clock");
+    if (!health.adrift && std::exchange(adrift_.is_logged, false)) log_("in step with other nodes");
     note_trouble(full_, last_->head.full,
                  fmt::format("more nodes came than the table's {}, and those with the highest indices are "
                              "left out; raise nodes",
@@ -226,9 +227,13 @@ class TimedDriver final : public Driver {
   /// A trouble is logged when it comes, unless it was there a few periods ago too.
   struct Trouble {
     std::uint32_t periods_without = timed::kLately;
+    bool is_logged = false;
   };
   void note_trouble(Trouble& trouble, bool present, std::string_view line) {
-    if (present && trouble.periods_without >= timed::kLately) log_(line);
+    if (present && trouble.periods_without >= timed::kLately) {
+      log_(line);
+      trouble.is_logged = true;
+    }
     trouble.periods_without = present ? 0 : std::min(trouble.periods_without + 1, timed::kLately);
   }
 
