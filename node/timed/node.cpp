@@ -113,10 +113,10 @@ void Node::adopt(const Clock& clock, Micros now) {
   ++health_.counters.adoptions;
   rivals_.succeed();
   const std::uint64_t epoch = clock.upcoming(now, settings_);
-  const bool same_period = clock.id == clock_.get().id && epoch == epoch_;
+  const bool same_window = open_ && clock.id == clock_.get().id && epoch == epoch_;
   clock_.adopt(clock);
   // It offers no reading in this window, since it may have offered one in an earlier life.
-  if (!same_period) open_window(epoch, now);
+  if (!same_window) open_window(epoch, now);
 }
 
 void Node::plan_turn(Micros now) {

@@ -142,15 +142,11 @@ void TimedFleet::JudgedBoard::require(bool holds, const char* what) {
   fleet_.breach_ = fmt::format("index {} at {:.3f} s: {}", index, air().now().count() / 1e6, what);
 }
 
-/// The boot, a step back and each change of clocks may put a result off by a window. A node that has run
-/// ahead of its own clock must also wait until that has caught up.
+/// The boot, a step back and each change of clocks may put a result off by a window.
 void TimedFleet::JudgedBoard::judge_silence() {
   const timed::Settings& settings = protocol().settings();
   const auto changes = static_cast<std::int64_t>(protocol().health().counters.adoptions - adoptions_);
   Time allowed((settings.period + (1 + changes) * settings.window) * 102 / 100);
-  if (changes > 0 && !outcomes.empty() && outcomes.back().result.clock == protocol().health().clock &&
-      outcomes.back().result.epoch + 1 >= protocol().epoch())
-    allowed += Time(settings.period);
   if (stalled_.end > last_result_ && stalled_.start < air().now())
     allowed += stalled_.end - stalled_.start + Time(settings.period);
   require(air().now() - last_result_ <= allowed, "a period lacks a result");
@@ -196,8 +192,9 @@ void TimedFleet::JudgedBoard::report(const timed::Result& result) {
               result.twins == outcome.twins.size() && result.readings <= settings.nodes &&
               result.failed == (result.readings < settings.min_readings),
           "the result miscounts its nodes");
+  // A late answer can set a node back by a period, in which it then offers a second reading.
   for (const std::uint32_t twin : outcome.twins) {
-    require(std::ranges::count(fleet_.boards_, twin, &JudgedBoard::index) > 1,
+    require(fleet_.replays_ || std::ranges::count(fleet_.boards_, twin, &JudgedBoard::index) > 1,
             "a node is called a twin, and has none");
   }
   for (std::size_t component = 0; component < settings.length && offers.size() == result.readings;
