@@ -13,7 +13,7 @@ else()
 endif()
 
 set(CMAKE_C_STANDARD 11)
-set(code_options -mcpu=${processor} -mthumb -mfloat-abi=soft -Os -flto)
+set(code_options -mcpu=${processor} -mthumb -mfloat-abi=soft -Os -flto -flto-partition=one)
 add_compile_options(${code_options} -g -ffunction-sections -fdata-sections $<$<COMPILE_LANGUAGE:CXX>:-Wno-psabi>
                     -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 if("$ENV{STARLING_WERROR}")

@@ -59,6 +59,10 @@ bool chip_temperature(double* celsius) {
   return measured;
 }
 
+void chip_use_dcdc(void) {
+  POWER_DCDCEN = 1;
+}
+
 void chip_restart(void) {
   __asm__ volatile("dsb" ::: "memory");
   SCB_AIRCR = kRequestReset;

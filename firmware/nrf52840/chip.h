@@ -12,4 +12,6 @@ uint64_t chip_random(void);
 void chip_encrypt(const uint8_t key[16], uint8_t block[16]);
 /// The die's temperature in °C, in steps of 0.25. False if the thermometer does not answer.
 bool chip_temperature(double* celsius);
+/// Saves current. On a board without the converter's inductors, the chip stops.
+void chip_use_dcdc(void);
 _Noreturn void chip_restart(void);

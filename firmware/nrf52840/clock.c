@@ -12,24 +12,27 @@ enum {
   kWatchdogTicks = 16 * kTicksPerSecond,
   kWatchdogReload = 0x6e524635,
   kSourceCrystal = 1,
+  kMostWaitsForCrystal = 1000,  ///< At least 2 s. It usually takes a quarter of a second.
   kInterruptOnCompare0 = 1 << 16
 };
 
 static volatile bool woken;
 static unsigned crystal_holds;
 
-void clock_start(void) {
+bool clock_start(void) {
   CLOCK_LFCLKSRC = kSourceCrystal;
   clear_event(&CLOCK_EVENTS_LFCLKSTARTED);
   CLOCK_TASKS_LFCLKSTART = 1;
   // After a reset the watchdog's other settings suit: it counts during sleep, and RR[0] reloads it.
   WDT_CRV = kWatchdogTicks;
-  while (!CLOCK_EVENTS_LFCLKSTARTED) continue;  // a quarter of a second
+  for (int waits = 0; waits < kMostWaitsForCrystal && !await_event(&CLOCK_EVENTS_LFCLKSTARTED); ++waits)
+    continue;
   WDT_TASKS_START = 1;
 
   RTC0_INTENSET = kInterruptOnCompare0;
   RTC0_TASKS_START = 1;
   NVIC_ISER0 = 1 << kRtc0Irq;
+  return CLOCK_EVENTS_LFCLKSTARTED;
 }
 
 static uint64_t ticks_now(void) {

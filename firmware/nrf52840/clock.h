@@ -1,9 +1,11 @@
 /// Time, sleep and the watchdog, all on the 32,768 Hz crystal, and the 32 MHz crystal for those who need it.
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
-void clock_start(void);
+/// False if the 32,768 Hz crystal does not start. The watchdog runs even then.
+bool clock_start(void);
 /// Microseconds since the start, in steps of 31. An interrupt handler may call it.
 uint64_t clock_now(void);
 

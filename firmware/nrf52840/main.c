@@ -18,6 +18,7 @@ _Static_assert(STARLING_BUNDLE_LENGTH == 1,
 typedef struct {
   uint8_t key[kFrameKeyBytes];
   uint8_t channel;  ///< 0 until then.
+  bool dcdc;
 } fleet_secret;
 extern const fleet_secret fleet;
 __asm__(".pushsection .fleet, \"a\"\n .global fleet\n fleet: .space 20\n .popsection");
@@ -55,9 +56,11 @@ static bool send(starling_timed* node, frame_sender* sender) {
 }
 
 int main(void) {
-  clock_start();
+  const bool has_crystal = clock_start();
   console_start();
+  if (!has_crystal) stop("the 32,768 Hz crystal does not start");
   if (fleet.channel == 0) stop("this image has no key: flash the one that scripts/firmware names");
+  if (fleet.dcdc) chip_use_dcdc();
   radio_start(fleet.channel, (uint32_t)chip_random());
   frame_sender sender = {.key = fleet.key};
   frame_draw_address(&sender);
