@@ -80,7 +80,7 @@ TEST_CASE("a timed header gives a node the memory that it needs") {
   config.timed = TimedConfig{.period = std::chrono::seconds(60), .window = std::chrono::seconds(1)};
   config.core.terms.nodes = 64;
   config.core.length = 2;
-  const CHeader header = c_header(config);
+  const CHeader header = timed_c_header(config);
   const test::Scratch scratch;
   scratch.write("bundle.h", header.text);
   const starling_timed_settings settings = timed::to_c(timed_settings(config));
