@@ -4,9 +4,11 @@
 
 #include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <set>
 
 #include "network/files/formats/formats.hpp"
+#include "network/files/text/numbers.hpp"
 #include "network/files/text/table.hpp"
 #include "network/files/text/words.hpp"
 
@@ -19,6 +21,13 @@ const std::initializer_list<std::string_view> kZoneWords{"zone", "zonename", "zo
 std::optional<std::size_t> node_column(const Row& header) {
   const std::optional<std::size_t> column = find_column(header, {"index"});
   return find_column(header, kNodeWords) ? find_column(header, kNodeWords) : column;
+}
+
+/// A column of floats may spell 7 as 7.0 or 7E+00.
+std::optional<std::uint32_t> index_in_cell(std::string_view cell) {
+  const double number = plain_number(cell).value_or(-1);
+  const bool is_index = number >= 0 && number <= UINT32_MAX && number == std::floor(number);
+  return is_index ? std::optional(static_cast<std::uint32_t>(number)) : std::nullopt;
 }
 
 }  // namespace
@@ -46,10 +55,9 @@ std::vector<Zone> read_zones(const std::string& path, const NamesByIndex& known,
   for (Row row; table.next(row);) {
     if (!header && row.width() > 2)
       source.fail(row.line, "more than two cells; expected the header node,zone");
-    std::string_view node = trim(row[nodes_at]);
+    const std::string_view node = trim(row[nodes_at]);
     const auto named = by_name.find(composed(node));
-    if (node.ends_with(".0")) node.remove_suffix(2);  // from a column of floats
-    const std::optional<std::uint32_t> index = named != by_name.end() ? named->second : index_in_name(node);
+    const std::optional<std::uint32_t> index = named != by_name.end() ? named->second : index_in_cell(node);
     if (!index) {
       source.fail(row.line, fmt::format("{} is {} an index below 2^32; expected rows of node,zone",
                                         in_quotes(row[nodes_at]),
@@ -63,8 +71,11 @@ std::vector<Zone> read_zones(const std::string& path, const NamesByIndex& known,
     }
     if (std::any_of(name.begin(), name.end(), [](unsigned char c) { return c < ' ' || c == 0x7f; }))
       source.fail(row.line, fmt::format("the zone {} holds a control character", in_quotes(name)));
-    const auto found =
-        std::find_if(zones.begin(), zones.end(), [&](const Zone& zone) { return zone.name == name; });
+    const auto found = std::find_if(zones.begin(), zones.end(),
+                                    [&](const Zone& zone) { return folded(zone.name) == folded(name); });
+    if (found != zones.end() && found->name != name)
+      source.note(row.line,
+                  fmt::format("the zone {} is taken to be {}", in_quotes(name), in_quotes(found->name)));
     (found != zones.end() ? *found : zones.emplace_back(Zone{name, {}})).nodes.push_back(*index);
   }
   if (zones.empty()) source.fail(0, "the file names no zone; expected rows of node,zone");

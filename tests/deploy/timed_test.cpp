@@ -85,13 +85,13 @@ TEST_CASE(
                     "--period",
                     "60",
                     "--zones",
-                    site.write("zones.csv", "Room;Node\nup;attic\nup;77\ndown;cellar\n"),
+                    site.write("zones.csv", "Room;Node\nup;attic\nUp;7.7E+01\ndown;cellar\n"),
                     "--c-header",
                     site.path("bundle.h")};
   const std::string summary = deploy_timed(site, flags);
   for (const char* part :
        {"up to 11 nodes", "a result every 60 s, with 2 zones", "from simulating the network", " years",
-        "--tolerance 0.1", "has no node '77' yet"})
+        "--tolerance 0.1", "has no node '7.7E+01' yet", "the zone 'Up' is taken to be 'up'"})
     check_has(summary, part);
   const NodeConfig bundle = read_config(site.path("fleet/node.toml"));
   const timed::Settings settings = timed_settings(bundle);

@@ -1,6 +1,6 @@
 starling_test(node
   SOURCES cluster.cpp config_test.cpp embedded_test.cpp faults_test.cpp in_step_test.cpp operation_test.cpp radio_config_test.cpp
-          radio_fleet.cpp radio_test.cpp seal_test.cpp security_test.cpp sensors_test.cpp transport_test.cpp
+          radio_fleet.cpp radio_test.cpp seal_test.cpp security_test.cpp sensors_test.cpp timed_test.cpp transport_test.cpp
           udp_test.cpp waits_test.cpp ../deploy/lan.cpp ../deploy/site.cpp
   LIBRARIES starling::daemon starling::medium starling::wire sim_fixtures
   PROGRAMS starling-node fake_resolver

@@ -2,9 +2,9 @@
 
 Usage: swarm.py PROGRAMS FOLDER [SECONDS]
 
-Each daemon's reading is its index and the time, so that a result shows whose readings it holds and how old they
-are. A result is on time if it is read at most a period and a half after the one before. A daemon owes one for
-each period from the third after its start.
+Each daemon's reading is its index and the time, so that a result shows whose readings it holds and how old
+they are. A result is on time if it is read at most a period and a half after the one before. A daemon owes
+one for each period from the third after its start.
 """
 
 from __future__ import annotations
@@ -21,8 +21,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-NODES, SURVIVORS, PERIOD, TOLERANCE = 30, 3, 0.1, 0.001
-RECIPE = f"--period {PERIOD} --window 0.08 --slot 0.02 --datagram 1200 --nodes 64 --length 2 --tolerance {TOLERANCE}"
+NODES, SURVIVORS, PERIOD = 30, 3, 0.1
+RECIPE = f"--period {PERIOD} --window 0.08 --slot 0.02 --datagram 1200 --nodes 64 --length 2 --tolerance 0.01"
 GRACE = 3 * PERIOD
 LEAST_ON_TIME = 0.95
 HOST = f"127.77.{os.getpid() % 250}.1"
@@ -49,14 +49,23 @@ class Daemon:
         """How many results it gave on time in that span, and how many it owed."""
         start, end = max(start, self.started + GRACE), min(end, self.ended)
         times = [self.started + GRACE - PERIOD] + [at for at, _ in self.lines]
-        prompt = sum(start <= at < end and at - before <= 1.5 * PERIOD for before, at in zip(times, times[1:]))
+        prompt = sum(
+            start <= at < end and at - before <= 1.5 * PERIOD for before, at in zip(times, times[1:])
+        )
         owed = max(0, int((end - start) / PERIOD))
         return min(prompt, owed), owed
 
 
 class Swarm:
     def __init__(self, programs: Path, folder: Path) -> None:
-        deploy = [str(programs / "starling-deploy"), "--radio", "--method", "timed", "-o", str(folder / "swarm")]
+        deploy = [
+            str(programs / "starling-deploy"),
+            "--radio",
+            "--method",
+            "timed",
+            "-o",
+            str(folder / "swarm"),
+        ]
         subprocess.run(deploy + RECIPE.split(), check=True)
         self.command = [str(programs / "starling-node"), str(folder / "swarm/node.toml")]
         self.events = selectors.DefaultSelector()
@@ -106,7 +115,9 @@ class Swarm:
             for at, result in daemon.results(max(start, daemon.started + GRACE + PERIOD), end):
                 members = {int(index): reading for index, reading in result["members"].items()}
                 count += 1
-                complete += all(d.index in members for d in self.all if d.started + GRACE + PERIOD < at < d.ended)
+                complete += all(
+                    d.index in members for d in self.all if d.started + GRACE + PERIOD < at < d.ended
+                )
                 if members:
                     wrong += abs(result["value"][0] - statistics.mean(members)) > result["bound"]
                     ages.append(at - min(reading[1] for reading in members.values()))
@@ -114,7 +125,8 @@ class Swarm:
         print(
             f"{title}: {len(scores)} daemons, {count} results, {wrong} wrong; on time {overall:.1%},"
             f" at the worst daemon {worst:.1%}; {complete / count:.1%} held every running node;"
-            f" oldest reading {statistics.median(ages) * 1000:.0f} ms old in the median, {max(ages) * 1000:.0f} at most"
+            f" oldest reading {statistics.median(ages) * 1000:.0f} ms old in the median,"
+            f" {max(ages) * 1000:.0f} at most"
         )
         return wrong == 0 and min(worst, overall) >= LEAST_ON_TIME and complete >= LEAST_ON_TIME * count
 
@@ -138,7 +150,10 @@ def main(programs: str, folder: str, seconds: str = "60") -> int:
     end = clock()
     for place in list(swarm.running):
         swarm.crash(place)
-    verdicts = [swarm.judge("a crash and a join each second", first, second), swarm.judge("survivors", second, end)]
+    verdicts = [
+        swarm.judge("a crash and a join each second", first, second),
+        swarm.judge("survivors", second, end),
+    ]
     return 0 if all(verdicts) else 1
 
 
