@@ -129,7 +129,7 @@ TEST_CASE("flags that no radio could run with are refused, and nothing is writte
       {{"--nodes", "0"}, "from 1 to"},
       {{"--nodes", "4294967297"}, "from 1 to"},
       {five + Words{site.path("links.csv")}, "the files have 3 nodes"},
-      {five + Words{"--method", "fast"}, "auto, filter or gather"},
+      {five + Words{"--method", "fast"}, "auto, gather, filter or timed"},
       {five + Words{"--method", "gather", "--mode", "weighted"}, "needs --method filter"},
       {five + Words{"--datagram", "20"}, "--datagram must be"},
       {five + Words{"--datagram", "4294967396"}, "--datagram must be"},
