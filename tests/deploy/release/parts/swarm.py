@@ -84,13 +84,15 @@ class Swarm:
         self.all.append(daemon)
         self.events.register(process.stdout, selectors.EVENT_READ, daemon)
 
-    def crash(self, place: int) -> None:
-        daemon = self.running.pop(place)
-        daemon.ended = clock()
-        assert daemon.process.stdout
-        self.events.unregister(daemon.process.stdout)
-        daemon.process.kill()
-        daemon.process.communicate()
+    def crash(self, *places: int) -> None:
+        """The daemons are reaped only at the end, so that reading the others' results is not put off."""
+        now = clock()
+        for place in places:
+            daemon = self.running.pop(place)
+            daemon.ended = now
+            assert daemon.process.stdout
+            self.events.unregister(daemon.process.stdout)
+            daemon.process.kill()
 
     def run(self, seconds: float) -> None:
         """Feeds each daemon twice a period, and notes when each result is read."""
@@ -144,12 +146,12 @@ def main(programs: str, folder: str, seconds: str = "60") -> int:
         swarm.start(place)
         swarm.run(1)
     second = clock()
-    for place in draw.sample(range(NODES), NODES - SURVIVORS):
-        swarm.crash(place)
+    swarm.crash(*draw.sample(range(NODES), NODES - SURVIVORS))
     swarm.run(10)
     end = clock()
-    for place in list(swarm.running):
-        swarm.crash(place)
+    swarm.crash(*swarm.running)
+    for daemon in swarm.all:
+        daemon.process.communicate()
     verdicts = [
         swarm.judge("a crash and a join each second", first, second),
         swarm.judge("survivors", second, end),
