@@ -43,8 +43,8 @@ class Simulation(Reported):
         #: On a radio: "gather", "filter" or "timed", and the slots that each epoch took. Otherwise None.
         self.method: str | None = self.details.get("method")
         self.slots = [epoch.details["slots"] for epoch in self.epochs] if self.method else None
-        #: For the timed method, else None: the share of the results that held every running node, the greatest
-        #: share of the time for which a radio was on, and the life of that node's battery.
+        #: For the timed method, else None: the share of the results that held every running node, the
+        #: greatest share of the time for which a radio was on, and the life of that node's battery.
         self.complete: float | None = self.details.get("complete")
         self.radio_on: float | None = self.details.get("radio_on")
         self.battery_days: float | None = self.details.get("battery_days")
