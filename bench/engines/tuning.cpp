@@ -20,6 +20,7 @@ struct Rounds {
   std::vector<double> epochs;
   double tuning = 0, bytes = 0;
   std::uint32_t degree = 0;
+  std::size_t whole = 0;  ///< The epochs before the first death.
 
   double total() const { return std::accumulate(epochs.begin(), epochs.end(), tuning); }
 };
@@ -30,7 +31,10 @@ Rounds run(const Graph& graph, SimOptions options, std::size_t epochs) {
   const Simulation simulation = simulate(graph, options);
   if (simulation.summary.exit_status() != 0) throw std::runtime_error("a run failed, or broke its bound");
   Rounds rounds{.degree = simulation.summary.epochs.back().worst.degree};
-  for (const EpochSummary& epoch : simulation.summary.epochs) rounds.epochs.push_back(epoch.rounds);
+  for (const EpochSummary& epoch : simulation.summary.epochs) {
+    rounds.epochs.push_back(epoch.rounds);
+    rounds.whole += epoch.worst.missing.empty() ? 1 : 0;
+  }
   for (const std::vector<Result>& results : simulation.run.results) {
     rounds.tuning = std::max<double>(rounds.tuning, results.back().tuning_rounds);
     rounds.bytes += static_cast<double>(results.back().tuning_bytes) / graph.size();
@@ -73,7 +77,7 @@ void from_nothing(Figures& figures) {
   figures.at_most("the median", median(ratios), 1.5);
 }
 
-/// 4% of the nodes, whose loss leaves the others connected, die early in the eleventh epoch.
+/// 4% of the nodes, whose loss leaves the others connected, die once the first tuning is over.
 void deaths(Figures& figures, const char* name, const Graph& graph, const char* engine, std::uint64_t seed) {
   Random random(seed);
   std::vector<NodeId> order(graph.size()), left;
@@ -87,17 +91,18 @@ void deaths(Figures& figures, const char* name, const Graph& graph, const char* 
   const Graph survivors = induced_subgraph(graph, left);
 
   SimOptions options{.engine = engine, .tune = true};
-  const std::vector<double> before = run(graph, {.engine = "memory", .tune = true}, 10).epochs;
-  const auto round = static_cast<std::uint64_t>(std::accumulate(before.begin(), before.end(), 5.0));
+  // Two or three epochs go by before the first tuned one.
+  const auto round = static_cast<std::uint64_t>(untuned(graph, {}, 3).total()) + 100;
   for (std::size_t k = 0; k < dead; ++k)
     options.kills.push_back(fmt::format("{}@{}", graph.name(order[k]), round));
   const Rounds tuned = run(graph, options, kEpochs);
   const double designed = untuned(survivors, design_filter(survivors).filter, 1).epochs[0];
-  const double plain = untuned(graph, {}, 10).total() + untuned(survivors, {}, kEpochs - 10).total();
+  const double plain =
+      untuned(graph, {}, tuned.whole).total() + untuned(survivors, {}, kEpochs - tuned.whole).total();
   fmt::print("{}, {} engine, {} deaths: epochs {}; tuning took {}\n", name, engine, dead,
-             fmt::join(tuned.epochs.begin(), tuned.epochs.begin() + 20, " "), tuned.tuning);
+             fmt::join(tuned.epochs, " "), tuned.tuning);
   figures.at_most(fmt::format("  ten epochs on, over the designer's {} for the survivors", designed),
-                  tuned.epochs[19] / designed, 1.8);
+                  tuned.epochs.at(tuned.whole + 9) / designed, 1.8);
   figures.at_most("  all rounds of 40 epochs, over those of no filter", tuned.total() / plain, 0.5);
 }
 

@@ -35,7 +35,7 @@ def memory(measure: str) -> int:
 
 def take_part(fleet: str, length: int) -> None:
     """Prints the median seconds of each way, taken in turns, and the most memory that a node added."""
-    from mpi4py import MPI  # type: ignore[import]
+    from mpi4py import MPI
 
     world = MPI.COMM_WORLD
     rank = world.rank

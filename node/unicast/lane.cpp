@@ -6,7 +6,6 @@ namespace starling::unicast {
 
 void Lane::open(Id id, std::vector<std::size_t> members) {
   open_ = true;
-  marked_ = false;
   id_ = id;
   round_ = 0;
   members_ = std::move(members);
@@ -74,7 +73,6 @@ std::optional<std::span<const Lane::Frame>> Lane::finish_round() {
     heard_.emplace_back(slot.numbers.data(), static_cast<std::size_t>(slot.numbers.size()));
   }
   ++round_;
-  marked_ = false;
   return heard_;
 }
 

@@ -33,9 +33,6 @@ class Lane {
   void finish() { open_ = false; }
   /// Takes no more frames, and gives back its memory.
   void close();
-  bool is_open() const { return open_; }
-  Id id() const { return id_; }
-  std::uint64_t round() const { return round_; }
   const std::vector<std::size_t>& members() const { return members_; }
 
   /// Sends this round's frames, and returns their bytes. A member gets `frame` if its place in `takers` is
@@ -52,9 +49,6 @@ class Lane {
   /// What a neighbour has asked for, if this lane has it.
   std::optional<std::string_view> sent(std::size_t link, const wire::Wanted& wanted) const;
   bool awaits(std::size_t link) const;
-  /// Whether no round has ended since `mark`.
-  bool stood_still() const { return marked_; }
-  void mark() { marked_ = true; }
 
  private:
   struct Slot {
@@ -71,7 +65,6 @@ class Lane {
   wire::Message message_;
   std::size_t links_;
   bool open_ = false;
-  bool marked_ = false;
   Id id_;
   std::uint64_t round_ = 0;
   std::vector<std::size_t> members_;

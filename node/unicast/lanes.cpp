@@ -1,6 +1,7 @@
 // Frames in and out of the lanes, and what a lane does about a lost one.
 
 #include <algorithm>
+#include <bit>
 
 #include "node/unicast/protocol.hpp"
 
@@ -15,6 +16,7 @@ std::vector<std::size_t> Core::Protocol::counted_links() const {
 }
 
 void Core::Protocol::receive_lane_frame(Link& link) {
+  link.quiet_checks = 0;
   if (incoming_.lane() > lanes_.size()) {
     ++counters.malformed;
   } else if (incoming_.incarnation() != link.contact.incarnation() ||
@@ -36,17 +38,18 @@ void Core::Protocol::resend_lane_frames(const Link& link) {
   }
 }
 
-/// Other traffic may keep a link from ever being probed, so a lane that has stood still since the last check
-/// asks for itself.
+/// Other traffic may keep a link from ever being probed, so the lanes ask for themselves. A frame may only be
+/// slow, and its copies would slow the next, so they ask on a quiet link alone, and less and less often.
 void Core::Protocol::nudge_lanes() {
+  constexpr unsigned kLongestWait = 16;
   for (Link& link : links_) {
-    const auto stuck = [&](const unicast::Lane& lane) {
-      return lane.stood_still() && lane.awaits(link.position);
-    };
-    if (link.usable() && std::any_of(lanes_.begin(), lanes_.end(), stuck)) send_status(link, Ask::resend);
+    const bool fetching = stage_ == Stage::fetching && fetch_from_ == link.position;
+    const auto awaits = [&](const unicast::Lane& lane) { return lane.awaits(link.position); };
+    const bool awaited = link.usable() && (fetching || std::any_of(lanes_.begin(), lanes_.end(), awaits));
+    const unsigned checks = link.quiet_checks = awaited ? link.quiet_checks + 1 : 0;
+    if (checks > 1 && (std::has_single_bit(checks) || checks % kLongestWait == 0))
+      send_status(link, fetching ? Ask::part : Ask::resend);
   }
-  for (unicast::Lane& lane : lanes_) lane.mark();
-  if (stage_ == Stage::fetching) send_status(links_[fetch_from_], Ask::part);
 }
 
 }  // namespace starling

@@ -36,6 +36,7 @@ struct Link {
   bool shares_failure = false;  ///< It was counted in the attempt that ended this node's last epoch.
   Inbox inbox;
   std::optional<std::uint64_t> asked_for;  ///< The last round whose frame was asked for again.
+  unsigned quiet_checks = 0;  ///< In a row, with a frame of a lane or a part awaited, and none heard.
   HoldUp hold_up;
 
   bool usable() const { return contact.alive() && refusal.empty(); }

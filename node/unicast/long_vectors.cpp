@@ -126,6 +126,7 @@ void Core::Protocol::send_part(const Link& link) {
 }
 
 void Core::Protocol::receive_part(Link& link) {
+  link.quiet_checks = 0;
   const auto size = static_cast<std::size_t>(incoming_.frame_size());
   if (stage_ != Stage::fetching || incoming_.part().tag() != value_tag_ ||
       incoming_.part().first() != value_known_) {

@@ -112,6 +112,7 @@ class Core::Protocol {
   void note_arrival(Link& link, const Contact& before);
   void check_terms(Link& link);
   void refuse(Link& link, std::string reason);
+  bool offers_outcome(const Result& outcome, const Link& link) const;
   void send_status(Link& link, Ask ask);
   void greet(Link& link);
   void send(Link& link, wire::Message& message);
@@ -230,7 +231,7 @@ class Core::Protocol {
 
   unicast::Setting newest_;  ///< For the next attempt.
   std::unique_ptr<tuning::Tuner> tuner_;
-  std::uint64_t tuned_network_ = 0;  ///< The tuner's.
+  unicast::Occasion occasion_;  ///< The tuner's.
   std::uint64_t tuning_allowance_ = 0;
   std::optional<double> rate_;
 

@@ -24,7 +24,7 @@ Setting::Setting(wire::Setting stated) : stated_(std::move(stated)) {
   fingerprint_ = Fingerprint().add(stated_.SerializeAsString()).value();
 }
 
-Setting Setting::next(const tuning::Race::Winner& winner, std::uint64_t epoch, std::uint64_t network) const {
+Setting Setting::next(const tuning::Race::Winner& winner, const Occasion& occasion) const {
   wire::Setting stated = stated_;
   stated.set_generation(stated_.generation() + 1);
   if (winner.recurrence) {
@@ -34,8 +34,9 @@ Setting Setting::next(const tuning::Race::Winner& winner, std::uint64_t epoch, s
   stated.set_hops(winner.hops);
   stated.set_rounds(winner.rounds);
   stated.set_rate(winner.rate);
-  stated.set_epoch(epoch);
-  stated.set_network(network);
+  stated.set_epoch(occasion.epoch);
+  stated.set_network(occasion.network);
+  stated.set_shrink(occasion.shrink);
   return Setting(std::move(stated));
 }
 
@@ -49,11 +50,16 @@ Terms Setting::applied_to(Terms terms) const {
   return terms;
 }
 
-bool Setting::outdated_by(std::uint64_t network, std::uint64_t rounds, double shrink) const {
-  if (!(shrink > 0 && shrink <= kLeastTellingShrink)) return false;
+bool Setting::outdated_by(const Occasion& occasion) const {
+  if (!(occasion.shrink > 0 && occasion.shrink <= kLeastTellingShrink)) return false;
   if (!tuned()) return true;
-  return network != stated_.network() && rounds > stated_.rounds() &&
-         tuning::measured_rate(shrink, rounds) > kSlowerRate * stated_.rate();
+  const bool longer = occasion.rounds > stated_.rounds();
+  const bool slower =
+      longer && tuning::measured_rate(occasion.shrink, occasion.rounds) > kSlowerRate * stated_.rate();
+  // More hops than the setting's mean that a roll call with those was wasted.
+  if (occasion.network != stated_.network() && (slower || occasion.hops > stated_.hops())) return true;
+  // Readings that were nearly alike asked for few digits, and got a filter to match.
+  return longer && occasion.shrink < stated_.shrink() * stated_.shrink();
 }
 
 bool well_formed(const wire::Setting& setting, const wire::Terms& terms) {

@@ -8,6 +8,15 @@
 
 namespace starling::unicast {
 
+/// An epoch with a value, as every node that took part saw it.
+struct Occasion {
+  std::uint64_t epoch = 0;
+  std::uint64_t network = 0;  ///< RollCall::network
+  std::uint32_t hops = 0;
+  std::uint64_t rounds = 0;
+  double shrink = 0;  ///< Averager::shrink
+};
+
 /// The filter and the hops that a tuning gave. Unlike the terms, it may change from epoch to epoch.
 /// Generation 0 is what was deployed.
 class Setting {
@@ -18,8 +27,8 @@ class Setting {
   Setting() = default;
   /// Needs `well_formed(stated)`.
   explicit Setting(wire::Setting stated);
-  /// What follows this one, after a tuning that began when `epoch` ended on `network`.
-  Setting next(const tuning::Race::Winner& winner, std::uint64_t epoch, std::uint64_t network) const;
+  /// What follows this one, after a tuning that began on `occasion`.
+  Setting next(const tuning::Race::Winner& winner, const Occasion& occasion) const;
 
   const wire::Setting& stated() const { return stated_; }
   bool tuned() const { return stated_.generation() > 0; }
@@ -27,8 +36,8 @@ class Setting {
   Rank rank() const { return {stated_.generation(), fingerprint_}; }
   /// `terms`, with this filter.
   Terms applied_to(Terms terms) const;
-  /// Whether an epoch with this setting calls for a tuning. `network` tells sets of nodes and links apart.
-  bool outdated_by(std::uint64_t network, std::uint64_t rounds, double shrink) const;
+  /// Whether an epoch with this setting calls for a tuning.
+  bool outdated_by(const Occasion& occasion) const;
 
  private:
   wire::Setting stated_;

@@ -198,6 +198,14 @@ void Core::Protocol::greet(Link& link) {
   send(link, message);
 }
 
+bool Core::Protocol::offers_outcome(const Result& outcome, const Link& link) const {
+  if (link.peer.epoch() > outcome.epoch) return false;
+  // An older neighbour would drop the whole status for a tag, or for a bound that only the relative tolerance
+  // allows. A long value may have made room for the next.
+  if (origin_.tag != 0) return link.takes_pieces() && !outcome.value.empty();
+  return !link.older() || outcome.bound <= options_.terms.tolerance;
+}
+
 void Core::Protocol::send_status(Link& link, Ask ask) {
   wire::Message message = blank_message();
   wire::Status& status = *message.mutable_status();
@@ -218,10 +226,7 @@ void Core::Protocol::send_status(Link& link, Ask ask) {
   if (status.resend()) {
     for (const unicast::Lane& lane : lanes_) lane.ask(link.position, status);
   }
-  // An older neighbour would drop the whole status for a bound that only the relative tolerance allows.
-  if (outcome_ && link.peer.epoch() <= outcome_->epoch &&
-      !(outcome_->has_bound() && outcome_->value.empty()) &&
-      !(link.older() && outcome_->bound > options_.terms.tolerance)) {
+  if (outcome_ && offers_outcome(*outcome_, link)) {
     write_outcome(*outcome_, *status.mutable_outcome(), origin_.tag);
     status.mutable_outcome()->set_binds_you(link.shares_failure);
     if (options_.terms.tune) {

@@ -11,12 +11,11 @@ namespace starling {
 /// An attempt has just given a value. All that decides here is the same on every node that took part.
 void Core::Protocol::consider_tuning(const Result& result, double shrink) {
   rate_ = tuning::measured_rate(shrink, result.rounds);
-  const std::uint64_t network = roll_call_.network();
-  if (closing_ || newest_.rank() != setting_.rank() || (tuner_ && network == tuned_network_)) return;
-  stop_tuning();
-  if (result.missing.size() + 2 > options_.terms.nodes ||
-      !setting_.outdated_by(network, result.rounds, shrink))
+  const unicast::Occasion occasion{epoch_, roll_call_.network(), plan_->hops, result.rounds, shrink};
+  if (closing_ || newest_.rank() != setting_.rank() || (tuner_ && occasion.network == occasion_.network))
     return;
+  stop_tuning();
+  if (result.missing.size() + 2 > options_.terms.nodes || !setting_.outdated_by(occasion)) return;
 
   tuning::Brief brief{.index = options_.index,
                       .hop_bound = plan_->hops,
@@ -28,7 +27,7 @@ void Core::Protocol::consider_tuning(const Result& result, double shrink) {
   const std::vector<std::size_t> members = counted_links();
   for (const std::size_t position : members) brief.neighbours.push_back(options_.neighbours[position]);
   tuner_ = std::make_unique<tuning::Tuner>(std::move(brief));
-  tuned_network_ = network;
+  occasion_ = occasion;
   tuning_lane().open({epoch_, attempt_}, members);
   send_tuning_frames();
 }
@@ -58,7 +57,7 @@ void Core::Protocol::tune() {
       return postpone_tuning();
     }
     if (const auto winner = tuner_->winner()) {
-      unicast::Setting next = newest_.next(*winner, tuning_lane().id().epoch, tuned_network_);
+      unicast::Setting next = newest_.next(*winner, occasion_);
       if (!unicast::well_formed(next.stated(), links_.front().terms)) return postpone_tuning();
       return adopt(std::move(next));
     }
@@ -69,7 +68,7 @@ void Core::Protocol::tune() {
 /// A tuning needs every node that began it, so one that gives up takes the others with it.
 void Core::Protocol::watch_tuning() {
   if (!tuner_) return;
-  const std::uint64_t epoch = tuning_lane().id().epoch;
+  const std::uint64_t epoch = occasion_.epoch;
   const auto has_left = [&](std::size_t position) {
     const Link& link = links_[position];
     return !link.usable() || (link.peer.epoch() != epoch && link.peer.tuning_since() != epoch + 1);
@@ -118,7 +117,7 @@ void Core::Protocol::state_tuning(const Link& link, wire::Status& status) const 
   status.set_attempt_setting(setting_.fingerprint());
   status.set_generation(newest_.rank().first);
   status.set_newest_setting(newest_.fingerprint());
-  if (tuner_) status.set_tuning_since(lanes_.front().id().epoch + 1);
+  if (tuner_) status.set_tuning_since(occasion_.epoch + 1);
   if (unicast::Setting::Rank(link.peer.generation(), link.peer.newest_setting()) < newest_.rank())
     *status.mutable_setting() = newest_.stated();
 }

@@ -144,6 +144,39 @@ TEST_CASE(
         "neighbour 'one' of node 0 runs an older release, which takes at most 4096 numbers and not 5000");
 }
 
+TEST_CASE("on a link that carries one frame in each tick, no frame is sent twice") {
+  test::Pair pair;
+  pair[0].submit(std::vector<double>(5000, 1));
+  pair[1].submit(std::vector<double>(5000, 2));
+  while (pair.delivered[0].empty() || message_in(pair.delivered[0].back()).lane() < 2) pair.exchange(1);
+  for (int tick = 0; tick < 100'000 && !(pair[0].ready() && pair[1].ready()); ++tick) {
+    pair.exchange(1);
+    pair.tick();
+  }
+  CHECK(pair[0].take_results().at(0).status == Status::converged);
+  CHECK(pair[0].counters().frames_resent + pair[1].counters().frames_resent <= 2);  // a last part each
+}
+
+TEST_CASE("an older neighbour is not told of a value that came in pieces") {
+  test::Pair pair;
+  pair[0].submit(std::vector<double>(5000, 1));
+  pair[1].submit(std::vector<double>(5000, 1));
+  pair.exchange();
+  REQUIRE(pair[0].ready());
+  for (int tick = 0; tick < 8; ++tick) {
+    pair.tick();
+    pair.exchange(100, [](std::string& bytes) {
+      wire::Message message = message_in(bytes);
+      if (message.sender() == 0) return;
+      message.mutable_status()->mutable_terms()->set_revision(1);
+      message.mutable_status()->set_epoch(0);
+      message.mutable_status()->set_settled(0);
+      bytes = message.SerializeAsString();
+    });
+  }
+  CHECK_FALSE(message_in(pair.delivered[0].back()).status().has_outcome());
+}
+
 TEST_CASE("a node that has just started may replace its reading until it has sent a share") {
   test::Script script(test::path(2));
   script.start(0);

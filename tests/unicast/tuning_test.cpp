@@ -2,6 +2,7 @@
 
 #include <starling/error.hpp>
 
+#include "node/unicast/setting.hpp"
 #include "proto/wire.pb.h"
 #include "sim/engines/lockstep.hpp"
 #include "sim/engines/virtual_network.hpp"
@@ -101,6 +102,22 @@ TEST_CASE("a death and a return each bring one more tuning, and the rounds come 
   CHECK(back.tunings == 3);
   CHECK(back.results.back().status == Status::converged);
   CHECK(back.results.back().rounds < 1.3 * quick);
+}
+
+TEST_CASE("a filter that was tuned on readings that were nearly alike gives way to a better one") {
+  Scenario scenario = tuned_run(ladder(), 12);
+  for (std::vector<double>& value : scenario.epochs[0].values) value[0] *= 1e-7;
+  const Tuned run(scenario, {.period = std::chrono::seconds(10)});
+  CHECK(run.tunings == 2);
+  CHECK(run.results.back().rounds < 1.3 * Tuned(tuned_run(ladder(), 6)).results.back().rounds);
+}
+
+TEST_CASE("a diameter that has grown brings a tuning, however quick the epochs still are") {
+  const unicast::Setting setting =
+      unicast::Setting().next({.hops = 5, .rounds = 100, .rate = -0.2}, {.network = 1, .shrink = 1e-9});
+  CHECK_FALSE(setting.outdated_by({.network = 2, .hops = 5, .rounds = 100, .shrink = 1e-9}));
+  CHECK_FALSE(setting.outdated_by({.network = 1, .hops = 9, .rounds = 500, .shrink = 1e-9}));
+  CHECK(setting.outdated_by({.network = 2, .hops = 9, .rounds = 100, .shrink = 1e-9}));
 }
 
 TEST_CASE("with time between readings the second epoch is tuned, and without, tuning gets half the rounds") {
