@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 #include <pybind11/numpy.h>
 
+#include <algorithm>
 #include <starling/error.hpp>
 
 #include "network/huge_pages.hpp"
@@ -18,6 +19,7 @@ NodeConfig placed_config(const std::string& path, const Keywords& keywords) {
   keywords.read("listen", place.listen);
   keywords.read("send", place.send);
   keywords.read("slot", place.slot);
+  keywords.read("listen_only", place.listen_only);
   NodeConfig config = read_config(path);
   place_node(config, place);
   if (config.name.empty())
@@ -34,7 +36,9 @@ class FleetMember {
  public:
   explicit FleetMember(const NodeConfig& config)
       : name(config.name),
+        timed(config.timed.has_value()),
         node(config),
+        listens_only_(config.timed && config.timed->listen_only),
         length_(config.core.length),
         longest_(config.radio ? kMaxReadingLength : config.core.terms.longest_reading()) {}
 
@@ -46,8 +50,14 @@ class FleetMember {
     std::vector<double> reading;
     reserve_in_huge_pages(reading, given.size());
     reading.assign(given.begin(), given.end());
+    if (listens_only_) throw InputError("a node that only listens takes no reading; give None");
+    // For the timed method, NaN is a missing number.
+    if (timed)
+      std::ranges::replace_if(
+          reading, [](double x) { return std::isnan(x); }, 0.0);
     if (const std::string problem = reading_problem(reading, longest_); !problem.empty())
       throw InputError("the reading " + problem);
+    if (timed) reading.assign(given.begin(), given.end());
     if (length_ != 0 && reading.size() != length_) {
       throw InputError(fmt::format("the reading has {} values, but this fleet's have length = {}",
                                    reading.size(), length_));
@@ -72,9 +82,11 @@ class FleetMember {
   }
 
   const std::string name;
+  const bool timed;
   EmbeddedNode node;
 
  private:
+  const bool listens_only_;
   std::size_t length_;  ///< 0 until the configuration or the first reading sets it.
   std::size_t longest_;
 };
@@ -87,6 +99,7 @@ void bind_node(py::module_& module) {
         return std::make_unique<FleetMember>(placed_config(path, Keywords(given)));
       }))
       .def_readonly("name", &FleetMember::name)
+      .def_readonly("timed", &FleetMember::timed)
       .def("submit", &FleetMember::submit<double>)
       .def("submit", &FleetMember::submit<float>)
       .def("relay", [](FleetMember& self) { self.node.submit({}); })

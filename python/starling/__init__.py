@@ -12,6 +12,7 @@ from ._models import BlockModel, Field
 from ._native import __version__
 from ._network import Network
 from ._node import Node
+from ._period import TimedResult
 from ._results import Result
 from ._simulation import Simulation, simulate
 from ._tuning import Tuned, tune
@@ -28,6 +29,7 @@ __all__ = [
     "Node",
     "Result",
     "Simulation",
+    "TimedResult",
     "Tuned",
     "__version__",
     "compare",

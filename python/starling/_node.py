@@ -21,6 +21,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._calls import SIGNAL_PERIOD, Floats, Path, path_bytes, real_array
 from ._filter import Filter
+from ._period import TimedResult
 from ._results import Result
 
 _log = logging.getLogger("starling.node")
@@ -45,8 +46,11 @@ class Node:
         listen: str | None = None,
         send: str | Sequence[str] = (),
         slot: float | None = None,
+        listen_only: bool = False,
     ) -> None:
-        place = dict(index=index, interface=interface, listen=listen, send=send, slot=slot)
+        place = dict(
+            index=index, interface=interface, listen=listen, send=send, slot=slot, listen_only=listen_only
+        )
         self._node = _native.Node(path_bytes(config), dict(place, secret_key=secret_key))
         self._turn = threading.Lock()
         self._results_due = 0
@@ -65,18 +69,17 @@ class Node:
         `timeout` seconds this raises TimeoutError; the epoch goes on, as it does after Ctrl-C, and its result
         is dropped. Calls from several threads take turns, and the wait for a turn counts towards `timeout`.
         An array of float32 comes back as float32, with its rounding added to the bound.
+
+        With the timed method this waits for the next window, and gives a `TimedResult`.
+        NaN is then a missing number.
         """
         numbers = None if reading is None else _numbers_of(reading)
         deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         if not self._turn.acquire(timeout=min(max(0, deadline - time.monotonic()), threading.TIMEOUT_MAX)):
             raise TimeoutError("another thread is still in average(), so this reading was not taken")
         try:
-            self._require_open()
-            if numbers is None:
-                self._node.relay()
-            else:
-                self._node.submit(numbers.ravel())
-            self._results_due += 1
+            self._submit(numbers)
+            self._results_due = 1 if self._node.timed else self._results_due + 1
             while self._results_due:
                 line, long_value = self._next_result(deadline)
                 self._results_due -= 1
@@ -84,10 +87,26 @@ class Node:
         finally:
             self._turn.release()
         shape = None if numbers is None else numbers.shape
+        if self._node.timed:
+            return TimedResult._from_json(json.loads(line), shape)
         result = Result._from_json(json.loads(line), shape)
         if long_value is not None:
             result = replace(result, value=long_value.reshape(shape or -1))
         return _in_float32(result) if numbers is not None and numbers.dtype == np.float32 else result
+
+    def offer(self, reading: ArrayLike | None) -> TimedResult | None:
+        """For the timed method, in a loop that must not wait: gives a reading, and returns the latest result.
+
+        The next window takes the newest reading that no window has had. Before the first result this is None.
+        """
+        if not self._node.timed:
+            raise ValueError("offer() needs a bundle from starling-deploy --radio --method timed")
+        numbers = None if reading is None else _numbers_of(reading)
+        self._submit(numbers)
+        self._pass_on_log()
+        last = self.status()["last"]
+        shape = None if numbers is None else numbers.shape
+        return None if last is None else TimedResult._from_json(last, shape)
 
     def filter(self) -> Filter:
         """The filter in use, which changes if the fleet was deployed with `--tune`."""
@@ -132,6 +151,13 @@ class Node:
         if self._closed:
             _end_thread_at_exit()
             raise ValueError("the node is closed")
+
+    def _submit(self, numbers: NDArray[Any] | None) -> None:
+        self._require_open()
+        if numbers is None:
+            self._node.relay()
+        else:
+            self._node.submit(numbers.ravel())
 
     def _next_result(self, deadline: float) -> tuple[str, Floats | None]:
         while True:
@@ -181,7 +207,7 @@ def _end_thread_at_exit() -> None:
 
 @atexit.register
 def _leave_fleets() -> None:
-    """A node that a daemon thread holds is never collected, and would vanish without telling its neighbours."""
+    """A node that a daemon thread holds is never collected, and would vanish without a goodbye."""
     _exiting.set()
     for node in list(_nodes):
         node.abort()
