@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ from . import _native
 from ._calls import Path, interruptible, logged
 from ._filter import Filter, Mode
 from ._network import Columns, Network, NetworkLike, as_network, column_names
+from ._period import TimedResult
 from ._readings import Readings
 from ._results import Reported, Result, Shape, Status, shaped
 
@@ -26,7 +28,7 @@ class Simulation(Reported):
         self.details: dict[str, Any] = json.loads(run.json)
         del self.details["results"]
         #: For each epoch, the result of a node with the gravest status.
-        self.epochs = tuple(Result._from_json(fields, shape) for fields in self.details["epochs"])
+        self.epochs = tuple(self._result(fields) for fields in self.details["epochs"])
         #: The gravest of any node and epoch.
         self.status: Status = self.details["status"]
         self.reason: str | None = self.details.get("reason")
@@ -55,10 +57,20 @@ class Simulation(Reported):
         """By node: its own result of each epoch that it finished."""
         by_node: dict[Hashable, list[Result]] = {node: [] for node in self._network.nodes}
         for fields in json.loads(self._run.full_json())["results"]:
-            by_node[self._network._nodes_by_name[fields["node"]]].append(
-                Result._from_json(fields, self._shape)
-            )
+            by_node[self._network._nodes_by_name[fields["node"]]].append(self._result(fields))
         return by_node
+
+    def _result(self, fields: Mapping[str, Any]) -> Result:
+        """Where a daemon's result has indices, this one has the network's own nodes."""
+        if "members" not in fields:
+            return Result._from_json(fields, self._shape)
+        nodes, members = self._network._nodes_by_name, fields["members"]
+        numbered: dict[str, Any] = {**fields, "members": dict(enumerate(members.values()))}
+        for key in "minimum_at", "maximum_at":
+            numbered[key] = fields[key] and [nodes.get(name) for name in fields[key]]
+        result = TimedResult._from_json(numbered, self._shape)
+        by_node: dict[Any, Any] = {nodes[name]: result.members[k] for k, name in enumerate(members)}
+        return replace(result, members=by_node, details=fields)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**super().__getstate__(), "results": self.results, "_run": None, "_network": None}
