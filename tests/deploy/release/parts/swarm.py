@@ -23,6 +23,7 @@ from typing import Any
 
 NODES, SURVIVORS, PERIOD = 30, 3, 0.1
 RECIPE = f"--period {PERIOD} --window 0.08 --slot 0.02 --datagram 1200 --nodes 64 --length 2 --tolerance 0.01"
+PLACES = NODES + 2  # a crashed daemon may hold its address a moment longer, so a newcomer takes another
 GRACE = 3 * PERIOD
 LEAST_ON_TIME = 0.95
 HOST = f"127.77.{os.getpid() % 250}.1"
@@ -68,6 +69,7 @@ class Swarm:
         ]
         subprocess.run(deploy + RECIPE.split(), check=True)
         self.command = [str(programs / "starling-node"), str(folder / "swarm/node.toml")]
+        self.log = (folder / "swarm.log").open("ab")
         self.events = selectors.DefaultSelector()
         self.running: dict[int, Daemon] = {}  # by the place of its address
         self.all: list[Daemon] = []
@@ -75,10 +77,10 @@ class Swarm:
     def start(self, place: int) -> None:
         index = len(self.all)
         words = self.command + ["--index", str(index), "--die-with", str(os.getpid())]
-        for other in range(NODES):
+        for other in range(PLACES):
             words += ["--listen" if other == place else "--send", f"udp://{HOST}:{7400 + other}"]
         pipe = subprocess.PIPE
-        process = subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, bufsize=0)
+        process = subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=self.log, bufsize=0)
         assert process.stdout
         self.running[place] = daemon = Daemon(index, process)
         self.all.append(daemon)
@@ -140,13 +142,14 @@ def main(programs: str, folder: str, seconds: str = "60") -> int:
         swarm.start(place)
     swarm.run(3)
     first = clock()
+    free = list(range(NODES, PLACES))
     for _ in range(int(seconds)):
-        place = draw.randrange(NODES)
-        swarm.crash(place)
-        swarm.start(place)
+        free.append(draw.choice(list(swarm.running)))
+        swarm.crash(free[-1])
+        swarm.start(free.pop(0))
         swarm.run(1)
     second = clock()
-    swarm.crash(*draw.sample(range(NODES), NODES - SURVIVORS))
+    swarm.crash(*draw.sample(list(swarm.running), NODES - SURVIVORS))
     swarm.run(10)
     end = clock()
     swarm.crash(*swarm.running)
