@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(starling VERSION 0.2.0 DESCRIPTION "Averaging across a directed network without a coordinator"
+project(starling VERSION 0.3.0 DESCRIPTION "Averaging across a directed network without a coordinator"
         LANGUAGES C CXX)
 
 option(STARLING_NODE_ONLY "Build starling-node and nothing that needs BLAS" OFF)
