@@ -12,6 +12,10 @@ starling_library(base
   SOURCES encoding.cpp error.cpp files.cpp toml_table.cpp spawn.cpp spelling.cpp stop_signals.cpp
   PUBLIC fmt::fmt
   PRIVATE tomlplusplus::tomlplusplus)
+find_package(Iconv QUIET)
+if(Iconv_FOUND AND NOT Iconv_IS_BUILT_IN)  # GNU libiconv's header hides the C library's
+  target_link_libraries(starling_base PRIVATE ${Iconv_LIBRARIES})
+endif()
 
 starling_library(command_line
   SOURCES command_line.cpp progress_bar.cpp

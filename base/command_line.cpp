@@ -112,6 +112,11 @@ Program::Program(Text name, Text summary, Text examples) : app_(std::make_unique
   app_->footer("Examples:\n" + examples);
   app_->set_version_flag("--version", name + " " STARLING_VERSION);
   app_->get_formatter()->column_width(32);
+  // Newer releases of CLI11 would wrap the examples as if they were prose.
+  [](auto& formatter) {
+    if constexpr (requires { formatter.enable_footer_formatting(false); })
+      formatter.enable_footer_formatting(false);
+  }(*app_->get_formatter());
 }
 
 Program::~Program() = default;

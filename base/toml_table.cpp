@@ -1,7 +1,14 @@
 #include "base/toml_table.hpp"
 
 #include <fmt/format.h>
+
+// Where toml++ is compiled in, some bad keys fail an assertion, or with NDEBUG an assumption, on their way to
+// being refused.
+#pragma push_macro("NDEBUG")
+#undef NDEBUG
+#define TOML_ASSERT(expression) static_assert(true)
 #include <toml++/toml.h>
+#pragma pop_macro("NDEBUG")
 
 #include <algorithm>
 #include <cmath>

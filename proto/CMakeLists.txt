@@ -5,6 +5,11 @@ starling_library(filter
 
 find_package(Protobuf REQUIRED GLOBAL)
 find_program(STARLING_PROTOC protoc REQUIRED)
+if(Protobuf_VERSION VERSION_GREATER_EQUAL 4.22)  # its headers call Abseil, of which FindProtobuf knows nothing
+  pkg_check_modules(protobuf_lite REQUIRED protobuf-lite)
+  set_property(TARGET protobuf::libprotobuf-lite APPEND PROPERTY INTERFACE_LINK_LIBRARIES
+               ${protobuf_lite_LINK_LIBRARIES})
+endif()
 
 # starling_messages(NAME FILE [LIBRARIES ...]): the library starling::NAME from FILE.proto, a path from the top
 # folder. LIBRARIES have the messages that it imports.

@@ -22,10 +22,12 @@ std::set<std::string> outside_symbols(const std::string& extra) {
   for (const auto& file : std::filesystem::recursive_directory_iterator(scratch.path("node"))) {
     if (file.path().extension() == ".cpp") includes += "#include \"" + file.path().string() + "\"\n";
   }
-  // Without optimisation no call is dropped or turned into an instruction.
-  const test::Finished compiled = test::run(
-      {STARLING_COMPILER, "-std=c++20", "-O0", "-fno-exceptions", "-fno-rtti", "-fno-pic", "-I",
-       scratch.path(), "-c", scratch.write("all.cpp", includes + extra), "-o", scratch.path("all.o")});
+  // Without optimisation no call is dropped or turned into an instruction. GCC 15 then turns on the
+  // standard library's assertions, unless told not to.
+  const test::Finished compiled =
+      test::run({STARLING_COMPILER, "-std=c++20", "-O0", "-D_GLIBCXX_NO_ASSERTIONS", "-fno-exceptions",
+                 "-fno-rtti", "-fno-pic", "-I", scratch.path(), "-c",
+                 scratch.write("all.cpp", includes + extra), "-o", scratch.path("all.o")});
   REQUIRE_MESSAGE(compiled.status == 0, compiled.err);
   REQUIRE(test::contains(test::run({"nm", "-C", "--defined-only", scratch.path("all.o")}).out,
                          "Averager::advance"));
