@@ -17,6 +17,7 @@ void Lane::open(Id id, std::vector<std::size_t> members) {
 
 void Lane::close() {
   open_ = false;
+  if (members_.empty()) return;  // never opened, so all that it holds has come early
   for (auto& slots : inbox_) {
     if (slots[0].id <= id_) slots[0] = {};
     slots[1] = {};

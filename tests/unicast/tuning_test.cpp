@@ -139,6 +139,13 @@ TEST_CASE("with time between readings the second epoch is tuned, and without, tu
   CHECK(spent > 0);
 }
 
+TEST_CASE("frames that come before a node has begun its tuning are kept, so none waits for a timer") {
+  Scenario scenario = tuned_run(ladder(), 4);
+  scenario.timeout = scenario.startup_wait = std::chrono::hours(1);
+  for (std::uint64_t seed = 0; seed < 3; ++seed)
+    CHECK(Tuned(scenario, {.seed = seed, .delay = Faults::Time(20)}).results.back().degree > 8);
+}
+
 TEST_CASE("a tuning that cannot go on holds up no epoch") {
   const Scenario scenario = tuned_run(ladder(), 3);
   Faults faults;
