@@ -14,7 +14,7 @@ namespace starling::test {
 namespace {
 
 using Json = nlohmann::json;
-using Indices = std::set<std::uint32_t>;
+using MemberSet = std::set<std::uint32_t>;
 
 Finished try_timed(const Site& site, const Words& flags) {
   return run(Words{program("starling-deploy"), "--radio", "--method", "timed", "-o", site.path("fleet")} +
@@ -62,9 +62,9 @@ class Flock {
     throw std::runtime_error("no result passed; the last was " + result.dump());
   }
   /// The same for one that holds just these nodes. Every result on the way must be right for its own members.
-  Json await_members(std::size_t place, const Indices& wanted) {
+  Json await_members(std::size_t place, const MemberSet& wanted) {
     return await(place, [&](const Json& result) {
-      Indices members;
+      MemberSet members;
       for (const auto& member : result.at("members").items()) members.insert(std::stoul(member.key()));
       const double sum = std::accumulate(members.begin(), members.end(), 0.0);
       if (!members.empty()) CHECK(std::abs(result["value"][0].get<double>() - sum / members.size()) <= 0.01);
@@ -184,7 +184,7 @@ TEST_CASE("timed daemons go on through crashes and joins, down to three survivor
       flock.await_members(reader, {index_at.begin(), index_at.end()});
   }
   for (std::uint32_t place = kSurvivors; place < kPlaces; ++place) flock.crash(place);
-  const Indices survivors(index_at.begin(), index_at.begin() + kSurvivors);
+  const MemberSet survivors(index_at.begin(), index_at.begin() + kSurvivors);
   const Json result = flock.await_members(2, survivors);
   CHECK(result.at("status") == "degraded");
   flock.await(
