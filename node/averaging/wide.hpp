@@ -44,14 +44,6 @@ class Largest {
   std::int64_t bits_ = 0;
 };
 
-inline double largest_magnitude(std::span<const double> numbers) {
-  double found = 0;
-  widely(numbers.size(), [&] {
-    Largest largest;
-    for (const double number : numbers) largest.see(number);
-    found = largest.value();
-  });
-  return found;
-}
+double largest_magnitude(std::span<const double> numbers);
 
 }  // namespace starling::averaging
