@@ -17,11 +17,11 @@ constexpr double kLeftover = 0.01;
 constexpr double kMostGrowth = 1e4;
 
 /// Where the plain iteration takes n rounds, Chebyshev's polynomial takes 3.3√n, and one that fits the very
-/// eigenvalues often far fewer.
+/// eigenvalues often far fewer. An epoch with a filter shows less of n, so that one's degree may double.
 std::size_t degree_for(const Brief& brief) {
   const auto wanted = static_cast<std::size_t>(2.5 * std::sqrt(static_cast<double>(brief.rounds)));
-  const std::size_t in_use = brief.terms.filter.degree();
-  return std::clamp(std::max(wanted, in_use + in_use / 4), kLowestDegree, kHighestDegree);
+  const auto doubled = std::min<std::uint64_t>(2 * brief.terms.filter.degree(), brief.rounds);
+  return std::clamp<std::size_t>(std::max<std::uint64_t>(wanted, doubled), kLowestDegree, kHighestDegree);
 }
 
 /// The iterates stay bounded for eigenvalues in the ellipse of half-axes 1 and (1 − β)/(1 + β). If their
