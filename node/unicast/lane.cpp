@@ -11,8 +11,8 @@ void Lane::open(Id id, std::vector<std::size_t> members) {
   members_ = std::move(members);
   inbox_.resize(links_);
   for (Sent& sent : sent_) sent.round.reset();
-  message_.set_epoch(id.epoch);
-  message_.set_attempt(id.attempt);
+  message_.set_epoch(id.first);
+  message_.set_attempt(id.second);
 }
 
 void Lane::close() {
@@ -81,8 +81,8 @@ void Lane::ask(std::size_t link, wire::Status& status) const {
   if (!awaits(link)) return;
   wire::Wanted& wanted = *status.add_wanted();
   wanted.set_lane(message_.lane());
-  wanted.set_epoch(id_.epoch);
-  wanted.set_attempt(id_.attempt);
+  wanted.set_epoch(id_.first);
+  wanted.set_attempt(id_.second);
   wanted.set_round(round_);
 }
 

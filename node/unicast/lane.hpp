@@ -1,11 +1,11 @@
 #pragma once
 
 #include <array>
-#include <compare>
 #include <optional>
 #include <span>
 #include <starling/core.hpp>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "proto/wire.pb.h"
@@ -18,12 +18,8 @@ namespace starling::unicast {
 class Lane {
  public:
   using Frame = std::span<const double>;
-  /// The attempt whose links it uses.
-  struct Id {
-    std::uint64_t epoch = 0;
-    std::uint32_t attempt = 0;
-    auto operator<=>(const Id&) const = default;
-  };
+  /// The epoch and the attempt whose links it uses.
+  using Id = std::pair<std::uint64_t, std::uint32_t>;
 
   /// `blank` has the fields of every message, and the lane's number.
   Lane(wire::Message blank, std::size_t links) : message_(std::move(blank)), links_(links) {}

@@ -41,7 +41,7 @@ void Station::broadcast(std::span<const std::uint8_t> bytes) {
   broadcast(std::make_shared<const Packet>(Packet{{bytes.begin(), bytes.end()}}));
 }
 
-void Station::broadcast(SharedPacket packet) {
+void Station::broadcast(const SharedPacket& packet) {
   const Time airtime =
       air_->options_.time_per_datagram + std::ssize(packet->bytes) * air_->options_.time_per_byte;
   ++usage_.datagrams;

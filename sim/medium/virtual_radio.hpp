@@ -103,7 +103,7 @@ class Station {
   void wake_at(Time clock_time);
   void set_receiver(bool on);
   /// The receiver need not be on.
-  void broadcast(SharedPacket packet);
+  void broadcast(const SharedPacket& packet);
   void broadcast(std::span<const std::uint8_t> bytes);
   /// Ends this life early, and calls `halt`.
   void switch_off();

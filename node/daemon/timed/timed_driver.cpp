@@ -212,7 +212,7 @@ class TimedDriver final : public Driver {
                  fmt::format("more nodes came than the table's {}, and those with the highest indices are "
                              "left out; raise nodes",
                              settings_.nodes));
-    const auto name_once = [&](std::string line) {
+    const auto name_once = [&](const std::string& line) {
       if (named_.size() < kMostNamed && named_.insert(line).second) log_(line);
     };
     for (const std::uint32_t index : last_->indices_of(timed::Part::twin))
