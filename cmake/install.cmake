@@ -46,7 +46,8 @@ starling_install_unit(starling-node "")
 starling_install_unit(starling-radio --index=%i)
 install(DIRECTORY docs/ DESTINATION ${doc_root}/starling-node COMPONENT node OPTIONAL
         FILES_MATCHING PATTERN node.md PATTERN protocol.md PATTERN deployment.md PATTERN mqtt.md
-        PATTERN monitoring.md PATTERN sensors.md PATTERN radio*.md PATTERN timed*.md REGEX "/docs/[^.]*$" EXCLUDE)
+        PATTERN monitoring.md PATTERN sensors.md PATTERN radio*.md PATTERN timed*.md PATTERN tuning.md
+        REGEX "/docs/[^.]*$" EXCLUDE)
 set(components node dev)
 
 if(NOT STARLING_NODE_ONLY)

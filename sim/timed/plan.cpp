@@ -112,6 +112,7 @@ TimedPlan run_trial(const timed::Settings& wanted, const LinkModel& links, bool 
 
   tally = {tally.nodes};
   std::vector<air::Usage> before;
+  before.reserve(boards.size());
   for (const TrialBoard& board : boards) before.push_back(board.usage());
   const double allowed = kIncompleteShare * static_cast<double>(periods * tally.nodes);
   for (std::size_t left = periods; left > 0 && !(hasty && static_cast<double>(tally.incomplete) > allowed);
