@@ -230,6 +230,13 @@ std::string check_answer(const Scenario& scenario, const Result& result, const W
   return fmt::format("error {} against bound {} and tolerance {}", truth.error, result.bound, tolerance);
 }
 
+/// Only the whole protocol takes pieces. A crash that the faulty run never reached must not happen here
+/// either.
+Run run_undisturbed(Scenario scenario, bool in_pieces) {
+  scenario.kills.clear();
+  return in_pieces ? run_virtual(scenario, {}) : run_lockstep(scenario);
+}
+
 /// With tuning, timing decides which epoch is the first with a new filter, and so the bits from epoch 1 on.
 bool same_answer(Result result, Result undisturbed, const Terms& terms) {
   if (terms.tune && result.epoch > 0) return result.status == undisturbed.status;
@@ -303,9 +310,7 @@ Trial try_schedule(const FaultSchedule& schedule, const LogSink& log) {
   trial.changes = witness.changes();
   const bool only_crashes = losses.size() == run.crashed.size() && trial.survivable;
   const bool in_pieces = scenario.epochs[0].length > scenario.terms.whole_length;
-  const Run undisturbed = !trial.harmless ? Run{}
-                          : in_pieces     ? run_virtual(scenario, {})
-                                          : run_lockstep(scenario);
+  const Run undisturbed = trial.harmless ? run_undisturbed(scenario, in_pieces) : Run{};
 
   for (NodeId node = 0; node < run.results.size(); ++node) {
     std::size_t values = 0;

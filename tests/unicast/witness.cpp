@@ -20,10 +20,12 @@ void Witness::note(const wire::Message& message) {
   const wire::Status& status = message.status();
   if (status.counts_you()) {
     counted_[status.epoch()][status.attempt()].emplace(message.sender(), status.terms().your_index());
-    attempts_[{status.epoch(), status.attempt()}].stated.insert(status.attempt_setting());
+    Attempt& attempt = attempts_[{status.epoch(), status.attempt()}];
+    attempt.stated.insert(status.attempt_setting());
+    attempt.counted.emplace(message.incarnation(), status.heard_incarnation());
   } else if (!message.has_status() && message.lane() == 0 && !message.has_part()) {
     Attempt& attempt = attempts_[{message.epoch(), message.attempt()}];
-    if (attempt.used.emplace(message.sender(), message.setting()).first->second != message.setting())
+    if (attempt.used.emplace(message.incarnation(), message.setting()).first->second != message.setting())
       node_changed_setting_ = true;
   }
 }
@@ -31,14 +33,11 @@ void Witness::note(const wire::Message& message) {
 std::string Witness::mixed_filters() const {
   if (node_changed_setting_) return "a node changed its filter within an attempt";
   for (const auto& [id, attempt] : attempts_) {
-    const auto epoch = counted_.find(id.first);
-    if (epoch == counted_.end() || !epoch->second.contains(id.second)) continue;
-    const Counted& counted = epoch->second.at(id.second);
-    for (const auto& [node, other] : counted) {
+    for (const auto& [node, other] : attempt.counted) {
       const auto ours = attempt.used.find(node), theirs = attempt.used.find(other);
-      if (ours == attempt.used.end() || !counted.contains({other, node})) continue;
+      if (ours == attempt.used.end() || !attempt.counted.contains({other, node})) continue;
       if (theirs != attempt.used.end() && ours->second != theirs->second)
-        return fmt::format("nodes {} and {} used two filters in epoch {}", node, other, id.first);
+        return fmt::format("two neighbours used two filters in epoch {}", id.first);
     }
   }
   return {};

@@ -41,7 +41,10 @@ class Witness {
   using Counted = std::set<std::pair<NodeId, NodeId>>;  ///< The first counts the second.
   struct Attempt {
     std::set<std::uint64_t> stated;
-    std::map<NodeId, std::uint64_t> used;  ///< The setting of each node's frames.
+    /// By incarnation, since a fleet that starts anew uses its epochs' numbers again: the setting of each
+    /// node's frames, and who counts whom.
+    std::map<std::uint64_t, std::uint64_t> used;
+    std::set<std::pair<std::uint64_t, std::uint64_t>> counted;
   };
   void note(const wire::Message& message);
   double error_over(const Counted& counted, const Run& run, const Result& result) const;
