@@ -146,8 +146,8 @@ void Averager::share(const std::array<double, kAtOnce>& amounts, double* shares)
 /// In exact mode Δ(v) is the shares received less those sent; in weighted mode it is the mean of the
 /// shares received less the node's own.
 template <std::size_t kAtOnce>
-void Averager::mix(std::size_t first, bool commit, const double* own, std::span<const double* const> sources,
-                   double* next) {
+[[gnu::always_inline]] inline void Averager::mix(std::size_t first, bool commit, const double* own,
+                                                 std::span<const double* const> sources, double* next) {
   const bool exact = !plan_->weighted;
   const auto heard = static_cast<double>(sources.size());
   const double sent = exact ? (has_listeners_ ? divisor_ : 0) : heard;
@@ -179,8 +179,6 @@ void Averager::mix(std::size_t first, bool commit, const double* own, std::span<
 void Averager::mix_shares(const double* own, std::span<const double* const> sources, double* next) {
   const bool commit = step_->commit;
   choose_step();
-  // A single reading and its weight go together, which reads each frame once.
-  if (kBlock > 1 && plan_->length == 1) return mix<2>(0, commit, own, sources, next);
   in_blocks(0, plan_->shares(),
             [&](auto count, std::size_t first) { mix<count>(first, commit, own, sources, next); });
 }
@@ -192,12 +190,16 @@ void Averager::advance(const double* own, std::span<const double* const> sources
   // After H rounds all nodes hold the same interval; only the alarm of fixed rounds goes on spreading.
   const auto heard = place_ <= plan.hops || plan.fixed_rounds ? sources : sources.first(0);
   if (kBlock > 1 && plan.length == 1) {
+    // A single reading and its weight go together, which reads each frame once.
     take_minima<3>(plan.shares(), own, heard, next);
+    const bool commit = step_->commit;
+    choose_step();
+    mix<2>(0, commit, own, sources, next);
   } else {
     in_blocks(plan.shares(), plan.frame_size(),
               [&](auto count, std::size_t first) { take_minima<count>(first, own, heard, next); });
+    mix_shares(own, sources, next);
   }
-  mix_shares(own, sources, next);
 
   if (plan.fixed_rounds) return stop_if_due(next);
   if (place_ == plan.hops) verdict_ = rule_.judge(plan, lazy_, round_, next + plan.shares());
