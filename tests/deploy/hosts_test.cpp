@@ -181,7 +181,8 @@ TEST_SUITE("install") {
     fs::rename(scratch.path("prefix"), scratch.path("moved"));
     Words headers;
     for (const auto& header : scratch.files("moved/include/starling")) headers.push_back(header.first);
-    CHECK(headers == Words{"core.hpp", "design.hpp", "error.hpp", "filter.hpp", "network.hpp", "radio.h", "timed.h"});
+    CHECK(headers ==
+          Words{"core.hpp", "design.hpp", "error.hpp", "filter.hpp", "network.hpp", "radio.h", "timed.h"});
 
     const std::string embed = build_example(scratch, "embed");
     const std::string output = must_run({embed});
