@@ -13,7 +13,8 @@ else()
 endif()
 
 set(CMAKE_C_STANDARD 11)
-set(code_options -mcpu=${processor} -mthumb -mfloat-abi=soft -Os -flto -flto-partition=one)
+# -fno-ipa-ra does for the drivers what the library's prelude.h does for its own sources.
+set(code_options -mcpu=${processor} -mthumb -mfloat-abi=soft -Os -fno-ipa-ra -flto -flto-partition=one)
 add_compile_options(${code_options} -g -ffunction-sections -fdata-sections $<$<COMPILE_LANGUAGE:CXX>:-Wno-psabi>
                     -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
 if("$ENV{STARLING_WERROR}")

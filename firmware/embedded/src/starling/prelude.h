@@ -24,6 +24,10 @@
 #elif defined(__GNUC__)
 // Before version 12, GCC has no macro for it either.
 #pragma GCC optimize("fp-contract=off", "no-unsafe-math-optimizations")
+#if defined(__thumb__) && !defined(__thumb2__)
+// For a Cortex-M0 at -Os, GCC 12 can overwrite a register that it has told the caller it keeps.
+#pragma GCC optimize("no-ipa-ra")
+#endif
 #else
 #error "Starling needs GCC or Clang"
 #endif
